@@ -1,0 +1,28 @@
+"""Arithmetic on angles, which are doubles that often stand for multiples of π/4."""
+
+from __future__ import annotations
+
+from math import pi, tau
+
+_RELATIVE_ROUNDING = 1e-14
+_GREATEST_ROUNDING = 1e-10
+
+
+def eighth_turns(angle: float) -> int | None:
+    """The k for which the angle is kπ/4 to within rounding. The tolerance is relative, so a tiny angle is not 0."""
+    if abs(angle) > 2**40:
+        return None
+    turns = round(angle / (pi / 4))
+    close = abs(angle - turns * (pi / 4)) <= min(abs(angle) * _RELATIVE_ROUNDING, _GREATEST_ROUNDING)
+    return turns if close else None
+
+
+def multiply_phase(phase: float, times: int) -> float:
+    """A global phase repeated any number of times, reduced to one turn without losing digits."""
+    if times == 1 or phase == 0:
+        return phase
+    if (turns := eighth_turns(phase)) is not None:
+        return turns * times % 8 * (pi / 4)
+    from fractions import Fraction
+
+    return float(Fraction(phase) * times % Fraction(tau))

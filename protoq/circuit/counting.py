@@ -1,0 +1,66 @@
+"""Counts the gates and wires of a circuit of any size, once for each subcircuit."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping
+from math import remainder, tau
+from typing import NamedTuple
+
+from protoq.circuit.angles import multiply_phase
+from protoq.circuit.circuit import Call, Circuit
+from protoq.circuit.gates import GPHASE, TDG, T
+from protoq.circuit.hierarchy import bottom_up, resolve
+
+
+class Tally(NamedTuple):
+    size: int
+    tcount: int
+    gates: Mapping[str, int]
+    steps: int
+    """The length of a walk: `size`, and each `gphase` under a condition."""
+    phase: float
+    """The whole global phase, with that of every call."""
+
+
+def tally(circuit: Circuit) -> Tally:
+    return bottom_up(circuit, "tally", _tally)
+
+
+def _tally(circuit: Circuit) -> Tally:
+    gates: Counter[str] = Counter()
+    tcount, steps, phase = 0, 0, circuit.phase
+    for action, uses in Counter(circuit.actions).items():
+        if isinstance(action, Call):
+            times, inner = uses * action.repeats, tally(resolve(action))
+            for name, count in inner.gates.items():
+                gates[name] += times * count
+            tcount += times * inner.tcount
+            steps += times * inner.steps
+            phase += multiply_phase(inner.phase, times)
+            continue
+        steps += uses
+        if action.gate is not GPHASE:
+            gates[action.name] += uses
+        if action.gate in (T, TDG) and not action.controls:
+            tcount += uses
+    return Tally(gates.total(), tcount, gates, steps, remainder(phase, tau))
+
+
+def width(circuit: Circuit) -> int:
+    """The most wires alive at once."""
+    return bottom_up(circuit, "width", _width)
+
+
+def _width(circuit: Circuit) -> int:
+    changes = {}
+    for action in circuit.distinct_actions:
+        taken, given = len(action.inputs), len(action.outputs)
+        peak = width(resolve(action)) if isinstance(action, Call) else max(taken, given)
+        if peak != taken or given != taken:
+            changes[action] = (peak - taken, given - taken)
+    most = alive = len(circuit.input_types)
+    for rise, change in filter(None, map(changes.get, circuit.actions)) if changes else ():
+        most = max(most, alive + rise)
+        alive += change
+    return most

@@ -1,0 +1,84 @@
+"""The meta-operations that make a circuit from others. Each is a few calls, so none flattens anything."""
+
+from __future__ import annotations
+
+from protoq.circuit.builder import Builder
+from protoq.circuit.circuit import Call, Circuit
+from protoq.circuit.counting import tally
+from protoq.circuit.shapes import BIT, QUBIT, PairShape, Shape, same_shape, show_shape
+from protoq.diagnostics import ProtoqError
+
+
+def invert(circuit: Circuit) -> Circuit:
+    return _single(Call(circuit, inverted=True), circuit.output_shape, circuit.input_shape)
+
+
+def control(circuit: Circuit) -> Circuit:
+    _require_endomorphism(circuit, "control")
+    shape = PairShape(QUBIT, circuit.input_shape)
+    return _single(Call(circuit, controls=1), shape, shape)
+
+
+def when(circuit: Circuit) -> Circuit:
+    _require_endomorphism(circuit, "when")
+    shape = PairShape(BIT, circuit.input_shape)
+    return _single(Call(circuit, conditions=1), shape, shape)
+
+
+def repeat(times: int, circuit: Circuit) -> Circuit:
+    _require_endomorphism(circuit, "repeat")
+    builder = Builder(circuit.input_shape)
+    if times:
+        builder.add(Call(circuit, repeats=times), builder.inputs)
+    return builder.finish(builder.inputs, circuit.input_shape)
+
+
+def compose(first: Circuit, second: Circuit) -> Circuit:
+    _require_fit(first, second, "compose")
+    builder = Builder(first.input_shape)
+    return builder.finish(builder.call(second, builder.call(first, builder.inputs)), second.output_shape)
+
+
+def tensor(top: Circuit, bottom: Circuit) -> Circuit:
+    builder = Builder(PairShape(top.input_shape, bottom.input_shape))
+    split = len(top.input_types)
+    outputs = builder.call(top, builder.inputs[:split]) + builder.call(bottom, builder.inputs[split:])
+    return builder.finish(outputs, PairShape(top.output_shape, bottom.output_shape))
+
+
+def with_computed(compute: Circuit, middle: Circuit) -> Circuit:
+    _require_fit(compute, middle, "with_computed")
+    _require_endomorphism(middle, "with_computed")
+    builder = Builder(compute.input_shape)
+    wires = builder.call(middle, builder.call(compute, builder.inputs))
+    wires = builder.add(Call(compute, inverted=True), wires)
+    return _vetted(builder.finish(wires, compute.input_shape, conjugation=True))
+
+
+def _single(call: Call, input_shape: Shape, output_shape: Shape) -> Circuit:
+    builder = Builder(input_shape)
+    return _vetted(builder.finish(builder.add(call, builder.inputs), output_shape))
+
+
+def _vetted(circuit: Circuit) -> Circuit:
+    """Counting resolves every call, so a gate that cannot be inverted or controlled is refused now and not later."""
+    tally(circuit)
+    return circuit
+
+
+def _require_endomorphism(circuit: Circuit, operation: str) -> None:
+    if not same_shape(circuit.input_shape, circuit.output_shape):
+        taken, given = show_shape(circuit.input_shape), show_shape(circuit.output_shape)
+        raise ProtoqError(
+            f"`{operation}` needs a circuit that gives back lists of the lengths it takes",
+            notes=[f"this one takes `{taken}` and gives `{given}`"],
+        )
+
+
+def _require_fit(first: Circuit, second: Circuit, operation: str) -> None:
+    if not same_shape(first.output_shape, second.input_shape):
+        given, taken = show_shape(first.output_shape), show_shape(second.input_shape)
+        raise ProtoqError(
+            f"the circuits given to `{operation}` have lists of different lengths",
+            notes=[f"the first gives `{given}` and the second takes `{taken}`"],
+        )
