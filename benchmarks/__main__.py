@@ -1,0 +1,14 @@
+"""Prints the chosen suites as the tables of docs/performance.md."""
+
+import sys
+from importlib import import_module
+
+SUITES = ["language", "arithmetic", "simulation", "formats", "stabilizer", "pulse", "signe", "hybrid"]
+
+for suite in sys.argv[1:] or SUITES:
+    if suite not in SUITES:
+        sys.exit(f"unknown suite {suite}; choose from {', '.join(SUITES)}")
+    print(f"\n## {suite.capitalize()}\n\n| Work | Measured | Target | Met |\n|---|---|---|---|", flush=True)
+    for row in import_module(f"benchmarks.{suite}").run():
+        met = {True: "yes", False: "**no**", None: ""}[row.met]
+        print(f"| {row.work} | {row.measured} | {row.target} | {met} |", flush=True)

@@ -1,0 +1,12 @@
+"""Proto-Quipper in Python. `load` a program, `eval` an expression in it, and call the methods of the circuit."""
+
+from protoq.api.circuit import Circuit, Counts
+from protoq.api.loading import load, loads
+from protoq.api.program import Program
+from protoq.api.report import Check, Report
+from protoq.diagnostics import LimitError, ProtoqError
+from protoq.diagnostics.limits import limits
+
+__version__ = "0.1.0"
+
+__all__ = ["Check", "Circuit", "Counts", "LimitError", "Program", "ProtoqError", "Report", "limits", "load", "loads"]

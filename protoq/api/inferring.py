@@ -1,0 +1,9 @@
+"""The inferring methods of the public `Circuit` class."""
+
+from __future__ import annotations
+
+from protoq.api.view import CircuitView
+
+
+class Inferring(CircuitView):
+    pass

@@ -1,0 +1,9 @@
+"""The scheduling methods of the public `Circuit` class."""
+
+from __future__ import annotations
+
+from protoq.api.view import CircuitView
+
+
+class Scheduling(CircuitView):
+    pass

@@ -1,0 +1,81 @@
+"""The arguments that several commands share."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable
+
+from protoq.api.circuit import Circuit
+from protoq.api.loading import load, loads
+from protoq.api.program import Program
+
+
+class UsageError(Exception):
+    """The command line itself is wrong, which is exit status 2."""
+
+
+def add_subject(parser: ArgumentParser) -> None:
+    """`FILE` and `-e EXPR`, which `load_program` and `load_circuit` read."""
+    parser.add_argument("file", nargs="?", metavar="FILE", help="the program; with -e it may be left out")
+    parser.add_argument("-e", "--expression", metavar="EXPR", help="what to use, in the file's scope (default: main)")
+    parser.set_defaults(program=None)
+
+
+def add_json(parser: ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print the result as JSON")
+
+
+def add_output(parser: ArgumentParser, help: str) -> None:
+    parser.add_argument("-o", "--output", metavar="FILE", help=help)
+
+
+def add_sampling(parser: ArgumentParser, help: str) -> None:
+    """`--shots` and `--seed`."""
+    parser.add_argument("--shots", type=whole_number(1), metavar="N", help=help)
+    parser.add_argument("--seed", type=whole_number(0), metavar="S", help="make the samples repeatable")
+
+
+def whole_number(least: int) -> Callable[[str], int]:
+    def parse(text: str) -> int:
+        try:
+            number = int(text.replace(",", ""))
+        except ValueError:
+            raise ArgumentTypeError(f"{text!r} is not a whole number") from None
+        if number < least:
+            raise ArgumentTypeError(f"must be at least {least}")
+        return number
+
+    return parse
+
+
+def load_program(arguments: Namespace) -> Program:
+    """The program that the command is about. The REPL passes its own in `arguments.program`."""
+    if arguments.program is None:
+        if arguments.file is None and arguments.expression is None:
+            raise UsageError("give a FILE, or an expression with -e")
+        arguments.program = loads("") if arguments.file is None else load(arguments.file)
+    program: Program = arguments.program
+    return program
+
+
+def expression_of(arguments: Namespace) -> str:
+    return "main" if arguments.expression is None else str(arguments.expression)
+
+
+def load_circuit(arguments: Namespace) -> Circuit:
+    return load_program(arguments).circuit(expression_of(arguments))
+
+
+def add_settings(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--set", action="append", default=[], metavar="NAME=VALUE", help="override a `const` of a .pqh program"
+    )
+
+
+def apply_settings(program: Program, arguments: Namespace) -> Program:
+    """The program with the constants that `--set` overrides."""
+    if not arguments.set:
+        return program
+    from protoq.cli.hybrid import with_settings
+
+    return with_settings(program, arguments.set)
