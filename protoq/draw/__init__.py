@@ -1,0 +1,1 @@
+"""Draws circuits as text and as pictures, from one layout."""
