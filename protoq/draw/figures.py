@@ -8,6 +8,9 @@ from __future__ import annotations
 import io
 import os
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 from protoq.diagnostics import ProtoqError
@@ -67,7 +70,7 @@ def new_figure(width: float = 6.4, height: float = 3.6, *, constrained: bool = T
             _style(axes)
             return axes
 
-    return PaperFigure(figsize=(width, height), facecolor="white", layout="constrained" if constrained else "none")
+    return PaperFigure(figsize=(width, height), facecolor="white", layout="constrained" if constrained else None)
 
 
 def _style(axes: Axes) -> None:
@@ -88,12 +91,29 @@ def figure_bytes(figure: Figure, format: str) -> bytes:
     width, height = figure.get_size_inches()
     dots = min(_DOTS_PER_INCH, (_MOST_PIXELS / (width * height)) ** 0.5, _LONGEST_SIDE / max(width, height))
     content = io.BytesIO()
-    with rc_context(_SAVING), warnings.catch_warnings():
-        # A name in a script that the font lacks is drawn with placeholders, which the picture itself makes plain.
-        warnings.filterwarnings("ignore", message="Glyph .* missing|Matplotlib currently does not support")
+    with rc_context(_SAVING), _allowing_missing_glyphs():
         _keep_text_literal(figure)
         figure.savefig(content, format=format, dpi=dots, facecolor="white", metadata=_UNDATED[format])
     return content.getvalue()
+
+
+@lru_cache(maxsize=4096)
+def text_width(text: str, size: float = FONT_SIZE) -> float:
+    """In points."""
+    from matplotlib.font_manager import FontProperties
+    from matplotlib.textpath import text_to_path
+
+    with _allowing_missing_glyphs():
+        font = FontProperties(family=FONT, size=size)
+        return float(text_to_path.get_text_width_height_descent(text, font, ismath=False)[0])
+
+
+@contextmanager
+def _allowing_missing_glyphs() -> Iterator[None]:
+    """A name in a script that the font lacks is drawn with placeholders, which the picture itself makes plain."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", message="Glyph .* missing|Matplotlib currently does not support")
+        yield
 
 
 def _keep_text_literal(figure: Figure) -> None:

@@ -46,8 +46,8 @@ class Layout:
     marks: list[Mark]
     tags: dict[Cell, str] = field(default_factory=dict)
     """Text along a wire, at the right of a column: a label, or the name of a wire type."""
-    busy: set[Cell] = field(default_factory=set)
-    """Where a gate is still running at the right of a column."""
+    bands: list[tuple[int, range]] = field(default_factory=list)
+    """A row and the columns from a gate's start to its end, for each wire of each gate that takes time."""
     times: dict[int, int] = field(default_factory=dict)
     """The nanoseconds at which a column begins, for each column that begins a new time."""
     notes: list[str] = field(default_factory=list)
@@ -122,7 +122,7 @@ def lay_out_timed(circuit: Circuit) -> Layout:
     for gate, mark in zip(gates, marks, strict=True):
         last = column_at[gate.start + gate.duration] - 1 if gate.duration else mark.column
         if gate.duration:
-            layout.busy.update(Cell(column, row) for column in range(mark.column, last + 1) for row in mark.rows)
+            layout.bands += [(row, range(column_at[gate.start], last + 1)) for row in mark.rows]
         types = dict(_new_types(mark))
         for row, kind, label in zip(mark.rows, mark.action.outputs, gate.outputs, strict=False):
             name = f"{wire_name(kind, row)}.{label.position}"

@@ -49,6 +49,7 @@ class _Sheet:
         self.layout = layout
         self.unicode = unicode
         self.wires = layout.wires()
+        self.busy = {Cell(column, row) for row, columns in layout.bands for column in columns}
 
     def cells(self, text: str) -> Line:
         if not self.unicode:
@@ -123,11 +124,10 @@ class _Sheet:
         width = max(reach + max((len(tag) + 1 for tag in tags.values()), default=0), len(tick))
         block, centre = self.blank(width), (reach - 1) // 2
         _write(block[-1], 0, tick)
-        starting = {row for mark in marks for row in mark.rows}
         for row in rows:
-            busy = Cell(index, row) in layout.busy
-            before = _stroke(self.wires[index][row], busy and row not in starting)
-            block[_line_of(row)] = [before] * centre + [_stroke(self.wires[index + 1][row], busy)] * (width - centre)
+            busy = Cell(index, row) in self.busy
+            before, after = (_stroke(self.wires[side][row], busy) for side in (index, index + 1))
+            block[_line_of(row)] = [before] * centre + [after] * (width - centre)
         for row, tag in tags.items():
             _write(block[_line_of(row)], width - len(tag) - 1, tag)
         for mark in marks:

@@ -1,0 +1,47 @@
+"""Draw a circuit as text folded to the terminal's width, or as an SVG, PNG or PDF picture.
+
+Subcircuits are opened while the drawing stays small, and are otherwise named boxes. A circuit that is still too large
+is summarised by its counts, unless --unfold is given.
+
+examples:
+  protoq draw examples/qft.pq -e "family 4"
+  protoq draw examples/teleport.pq --timed -o teleport.pdf
+"""
+
+from __future__ import annotations
+
+import os
+from argparse import ArgumentParser, Namespace
+
+from protoq.cli import terminal
+from protoq.cli.arguments import UsageError, add_output, add_subject, load_circuit, whole_number
+from protoq.draw.figures import FORMATS
+
+
+def configure(parser: ArgumentParser) -> None:
+    add_subject(parser)
+    add_output(parser, "write a .svg, .png or .pdf picture, or a .txt file")
+    parser.add_argument("--timed", action="store_true", help="place the gates on a time axis, with their labels")
+    parser.add_argument(
+        "--unfold", type=whole_number(0), metavar="N", help="open exactly N levels of subcircuits, and draw any size"
+    )
+    parser.add_argument(
+        "--width", type=whole_number(1), metavar="N", help="fold text at N characters, or a picture at N inches"
+    )
+    parser.add_argument("--ascii", action="store_true", help="draw text without box-drawing characters")
+
+
+def run(arguments: Namespace) -> int:
+    output, width = arguments.output, arguments.width
+    extension = os.path.splitext(output or "")[1].lower().removeprefix(".")
+    if extension not in (*FORMATS, "txt", ""):
+        raise UsageError(f"cannot draw to `{output}`; end its name with `.svg`, `.png`, `.pdf` or `.txt`")
+    circuit = load_circuit(arguments)
+    if extension in FORMATS:
+        circuit.save_picture(output, width=width, timed=arguments.timed, unfold=arguments.unfold)
+        return 0
+    if output is None:
+        width = width or terminal.columns()
+    unicode = not arguments.ascii and (output is not None or terminal.has_unicode())
+    terminal.say(circuit.draw(width=width, timed=arguments.timed, unfold=arguments.unfold, unicode=unicode), output)
+    return 0
