@@ -7,8 +7,7 @@ a loop and of a branch. A bit is written only by measurement, because that is al
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from heapq import heappop, heappush
 
 from protoq.circuit import gates
@@ -18,33 +17,17 @@ from protoq.circuit.counting import tally
 from protoq.circuit.hierarchy import resolve
 from protoq.circuit.shapes import BIT, QUBIT
 from protoq.circuit.walk import permutation_power
-from protoq.diagnostics import ProtoqError, plural
-from protoq.diagnostics.limits import current_limits, exceeded, recursion_room, require_memory
+from protoq.diagnostics import ProtoqError
 from protoq.formats.parity import ALWAYS, ONE, ZERO, Parity, conjoin
+from protoq.formats.room import require_room, room_for_hierarchy
 from protoq.formats.statements import Apply, Branch, Condition, Invoke, Layout, Loop, Measure, Routine, Statement
 from protoq.formats.survey import LONGEST_UNROLLED, survey, unconditioned
 
 _X, _SWAP, _RESET = Instruction(gates.X), Instruction(gates.SWAP), Instruction(gates.RESET)
-_BYTES_PER_STATEMENT = 300
 _LONGEST_PARITY = 64
-_FRAMES_PER_LEVEL = 6
 
 Value = int | Parity
 """What a wire is: the number of a qubit, or the formula of a bit."""
-
-
-@contextmanager
-def room_for_hierarchy() -> Iterator[None]:
-    """Let a reader or writer call itself for each subcircuit, however deep they nest."""
-    with recursion_room(current_limits().recursion * _FRAMES_PER_LEVEL):
-        yield
-
-
-def require_room(statements: int, target: str, bytes_each: int = _BYTES_PER_STATEMENT) -> None:
-    """Refuse to write out more statements than the limits allow."""
-    if statements > current_limits().gates:
-        raise exceeded("gates", f"{target} would need {plural(statements, 'gate')} written out one by one")
-    require_memory(statements * bytes_each, f"writing {plural(statements, 'gate')} for {target}")
 
 
 def cannot_say(target: str, instruction: Instruction, reason: str, help: str | None = None) -> ProtoqError:
@@ -175,7 +158,7 @@ class _Placer:
         outputs = [qubits[output] for output in routine.outputs]
         body: list[Statement] = [Invoke(routine, tuple(qubits))]
         if call.conditions or call.repeats > 1:
-            body += [Apply(_SWAP, pair) for pair in _swaps(outputs, inputs)]
+            body += [Apply(_SWAP, pair) for pair in swaps(outputs, inputs)]
             outputs = inputs
         self.branch(condition, [Loop(call.repeats, body)] if call.repeats > LONGEST_UNROLLED else body * call.repeats)
         for qubit in set(qubits).difference(outputs):
@@ -239,10 +222,10 @@ class _Placer:
             self.computes_bits = True
 
     def send_home(self, qubits: Sequence[int], homes: Sequence[int]) -> None:
-        if swaps := _swaps(qubits, homes):
-            self.body += [Apply(_SWAP, pair) for pair in swaps]
+        if pairs := swaps(qubits, homes):
+            self.body += [Apply(_SWAP, pair) for pair in pairs]
             states = dict.fromkeys(self.clean, "clean") | dict.fromkeys(self.dirty, "dirty")
-            for first, second in swaps:
+            for first, second in pairs:
                 states[first], states[second] = states.get(second, "alive"), states.get(first, "alive")
             self.clean = sorted(qubit for qubit, state in states.items() if state == "clean")
             self.dirty = sorted(qubit for qubit, state in states.items() if state == "dirty")
@@ -274,17 +257,17 @@ def _bits(values: Sequence[Value]) -> list[Parity]:
     return [value for value in values if isinstance(value, Parity)]
 
 
-def _swaps(qubits: Sequence[int], homes: Sequence[int]) -> list[tuple[int, int]]:
+def swaps(qubits: Sequence[int], homes: Sequence[int]) -> list[tuple[int, int]]:
     """The swaps that bring each qubit to its home."""
     place: dict[int, int] = {}
     occupant: dict[int, int] = {}
-    swaps = []
+    pairs = []
     for qubit, home in zip(qubits, homes, strict=True):
         if (away := place.get(qubit, qubit)) != home:
-            swaps.append((home, away))
+            pairs.append((home, away))
             evicted = occupant.get(home, home)
             place[evicted], occupant[away] = away, evicted
-    return swaps
+    return pairs
 
 
 def _places(first: list[int], count: int) -> list[int]:

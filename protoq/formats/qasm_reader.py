@@ -1,0 +1,25 @@
+"""Reads an OpenQASM file of either version."""
+
+from __future__ import annotations
+
+from protoq.circuit.circuit import Circuit
+from protoq.diagnostics import Source
+from protoq.diagnostics.extras import require_extra
+from protoq.diagnostics.progress import progress
+from protoq.formats.qasm_text import QasmText
+from protoq.formats.room import room_for_hierarchy
+
+
+def read_qasm(source: Source) -> Circuit:
+    """From a list of qubits to the same, or if the file measures, to the list of all its bits."""
+    require_extra("qiskit", "qiskit", "reading OpenQASM")
+    text = QasmText(source)
+    with progress("reading OpenQASM"), room_for_hierarchy():
+        if text.version == 2:
+            from protoq.formats.qasm2_reader import read_qasm2
+
+            return read_qasm2(text)
+        require_extra("openqasm3.parser", "qiskit", "reading OpenQASM 3")
+        from protoq.formats.qasm3_reader import read_qasm3
+
+        return read_qasm3(text)

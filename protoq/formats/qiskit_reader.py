@@ -1,0 +1,290 @@
+"""Turns a Qiskit `QuantumCircuit` into a circuit, with its global phase and its control flow."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from math import isfinite
+from typing import Any
+
+from qiskit import circuit as qk
+from qiskit.circuit import library
+from qiskit.circuit.classical import expr
+from qiskit.quantum_info import Clifford, Operator
+
+from protoq.circuit import gates
+from protoq.circuit.circuit import Circuit, Instruction
+from protoq.circuit.gates import Gate
+from protoq.circuit.shapes import QUBIT, tuple_shape
+from protoq.diagnostics import ProtoqError
+from protoq.formats import formulas
+from protoq.formats.assembly import Assign, Choose, Command, Readout, Repeat, assemble
+from protoq.formats.formulas import Formula, Stored
+from protoq.formats.layout import swaps
+from protoq.formats.qiskit_writer import to_qiskit
+from protoq.formats.room import Tab, room_for_hierarchy
+from protoq.formats.unitaries import (
+    STANDARD,
+    Step,
+    called,
+    controlled,
+    inverse,
+    phase_steps,
+    placed,
+    subcircuit,
+    table_power,
+    whole_power,
+)
+
+NANOSECONDS = {"ps": 1e-3, "ns": 1.0, "us": 1e3, "ms": 1e6, "s": 1e9}
+WIDEST_FRACTIONAL_POWER = 5
+
+_CU_PARAMETERS = 4
+_RESET, _SWAP = Instruction(gates.RESET), Instruction(gates.SWAP)
+_COMPARISONS = {
+    "EQUAL": "==",
+    "NOT_EQUAL": "!=",
+    "LESS": "<",
+    "LESS_EQUAL": "<=",
+    "GREATER": ">",
+    "GREATER_EQUAL": ">=",
+}
+_BITWISE = {"BIT_AND": "&", "LOGIC_AND": "&", "BIT_OR": "|", "LOGIC_OR": "|", "BIT_XOR": "^"}
+
+
+def from_qiskit(circuit: Any, *, names_are_unique: bool = False) -> Circuit:
+    """`names_are_unique` promises that gates of one name and parameters are the same, as they are in OpenQASM."""
+    if not isinstance(circuit, qk.QuantumCircuit):
+        raise ProtoqError(f"`from_qiskit` takes a `QuantumCircuit`, not a `{type(circuit).__name__}`")
+    if circuit.parameters:
+        raise ProtoqError(
+            f"the parameter `{circuit.parameters[0].name}` has no value, so this is not yet a circuit",
+            help="bind it first, with `assign_parameters`",
+        )
+    bits = range(circuit.num_clbits)
+    with room_for_hierarchy():
+        commands = _Reader(names_are_unique).block(circuit, range(circuit.num_qubits), bits)
+        return assemble(commands, circuit.num_qubits, bits)
+
+
+def power(steps: Sequence[Step], width: int, exponent: float) -> list[Step]:
+    """The principal power. One that is not whole and not in the table is synthesised from its matrix."""
+    if exponent == int(exponent):
+        return whole_power(steps, width, int(exponent))
+    if (found := table_power(steps, exponent)) is not None:
+        return found
+    if not 0 < width <= WIDEST_FRACTIONAL_POWER:
+        raise ProtoqError(f"a fractional power is supported only on 1 to {WIDEST_FRACTIONAL_POWER} qubits")
+    matrix = Operator(to_qiskit(subcircuit(steps, width))).power(exponent, assume_unitary=True)
+    return _Reader(False).unitary(library.UnitaryGate(matrix))
+
+
+def delay_instruction(length: float, unit: str) -> Instruction:
+    if unit not in NANOSECONDS:
+        raise ProtoqError(f"a delay in `{unit}` has no length without a device", help="give it in `ns`")
+    nanoseconds = length * NANOSECONDS[unit]
+    if not (isfinite(nanoseconds) and nanoseconds >= 0):
+        raise ProtoqError(f"a delay cannot last {nanoseconds:g} ns")
+    return Instruction(gates.DELAY, (round(nanoseconds),))
+
+
+class _Reader:
+    def __init__(self, names_are_unique: bool) -> None:
+        self.names_are_unique = names_are_unique
+        self.named: dict[Hashable, list[Step]] = {}
+        self.definitions: dict[Hashable, list[Step]] = {}
+        self.opaque: dict[tuple[str, int], Gate] = {}
+        self.tab = Tab("this circuit")
+
+    def block(self, circuit: Any, qubits: Sequence[int], bits: Sequence[int]) -> list[Command]:
+        qubit_of = dict(zip(circuit.qubits, qubits, strict=True)).__getitem__
+        bit_of = dict(zip(circuit.clbits, bits, strict=True))
+        commands: list[Command] = [*phase_steps(_angle(circuit.global_phase, "the global phase"))]
+        self.tab.add(len(circuit.data))
+        for item in circuit.data:
+            wires = tuple(map(qubit_of, item.qubits))
+            if not item.is_standard_gate() or (name := item.name) not in STANDARD:
+                commands += self.operation(item.operation, wires, [bit_of[bit] for bit in item.clbits], bit_of)
+            elif len(steps := self.standard(name, item.params)) == 1 and STANDARD[name].width == len(steps[0][1]):
+                commands.append((steps[0][0], wires))
+            else:
+                commands += placed(steps, wires)
+        return commands
+
+    def standard(self, name: str, parameters: list[Any]) -> list[Step]:
+        if (steps := self.named.get(key := (name, *parameters))) is None:
+            angles = tuple([_angle(parameter, f"an angle of `{name}`") for parameter in parameters])
+            steps = self.named[key] = STANDARD[name].steps(angles, None)
+        return steps
+
+    def operation(self, operation: Any, qubits: Sequence[int], bits: list[int], scope: dict[Any, int]) -> list[Command]:
+        match operation:
+            case qk.Measure():
+                return [Readout(qubits[0], bits[0])]
+            case qk.Barrier():
+                return []
+            case qk.Reset():
+                return [(_RESET, tuple(qubits))]
+            case qk.Store():
+                targets = _word(operation.lvalue, scope)
+                values = [*_word(operation.rvalue, scope), *[False] * len(targets)][: len(targets)]
+                return [Assign([target.bit for target in targets if isinstance(target, Stored)], values)]
+            case qk.ControlFlowOp() | qk.BreakLoopOp() | qk.ContinueLoopOp():
+                return self.control_flow(operation, qubits, bits, scope)
+        if isinstance(operation, qk.Gate) or getattr(operation, "definition", None) is None:
+            return [*placed(self.unitary(operation), qubits)]
+        commands = self.block(operation.definition, range(len(qubits)), bits)
+        steps = [command for command in commands if isinstance(command, tuple)]
+        if len(steps) < len(commands):
+            return self.block(operation.definition, qubits, bits)
+        return [*placed(self.shared(operation.name, len(qubits), steps), qubits)]
+
+    def control_flow(self, flow: Any, qubits: Sequence[int], bits: list[int], scope: dict[Any, int]) -> list[Command]:
+        if isinstance(flow, qk.ForLoopOp):
+            values, variable, body = flow.params
+            if not isinstance(values, range | tuple) or isinstance(variable, expr.Var):
+                raise ProtoqError("a `for` loop over classical variables cannot be part of a circuit")
+            if variable is None or variable not in body.parameters:
+                return [Repeat(len(values), self.block(body, qubits, bits))]
+            self.tab.add(len(values))
+            passes = [self.block(body.assign_parameters({variable: value}), qubits, bits) for value in values]
+            return [command for commands in passes for command in commands]
+        if not isinstance(flow, qk.IfElseOp | qk.SwitchCaseOp | qk.BoxOp):
+            raise ProtoqError(
+                f"`{flow.name.removesuffix('_loop')}` cannot be part of a circuit, whose gates are fixed in advance",
+                help="use a `for` loop with a fixed range",
+            )
+        blocks = [self.block(block, qubits, bits) for block in flow.blocks]
+        if isinstance(flow, qk.IfElseOp):
+            return [Choose(_condition(flow.condition, scope), blocks[0], blocks[1] if len(blocks) > 1 else [])]
+        if isinstance(flow, qk.BoxOp):
+            return blocks[0]
+        commands: list[Command] = []
+        for (values, _), block in reversed(list(zip(flow.cases_specifier(), blocks, strict=True))):
+            tests = [value is qk.CASE_DEFAULT or _condition((flow.target, value), scope) for value in values]
+            commands = [Choose(formulas.disjunction(tests), block, commands)]
+        return commands
+
+    def unitary(self, operation: Any) -> list[Step]:
+        width = operation.num_qubits
+        if isinstance(operation, qk.AnnotatedOperation):
+            return self.annotated(operation)
+        if isinstance(operation, Clifford):
+            return self.unitary(operation.to_instruction())
+        if isinstance(operation, qk.Delay):
+            return [(delay_instruction(_angle(operation.duration, "the length of a delay"), operation.unit), (0,))]
+        if isinstance(operation, library.PermutationGate):
+            return [(_SWAP, pair) for pair in swaps([int(source) for source in operation.pattern], range(width))]
+        if operation.name in STANDARD and qk.CircuitInstruction(operation).is_standard_gate():
+            return self.standard(operation.name, operation.params)
+        if isinstance(operation, library.GlobalPhaseGate):
+            return phase_steps(_angle(operation.params[0], "the global phase"))
+        if _is_plainly_controlled(operation):
+            return _under(operation, self.unitary(operation.base_gate), operation.base_gate.num_qubits)
+        if not self.names_are_unique:
+            return self.defined(operation)
+        if (key := (operation.name, width, *operation.params)) not in self.definitions:
+            self.definitions[key] = self.defined(operation)
+        return self.definitions[key]
+
+    def annotated(self, operation: Any) -> list[Step]:
+        steps, width = self.unitary(operation.base_op), operation.base_op.num_qubits
+        for modifier in operation.modifiers:
+            if isinstance(modifier, qk.ControlModifier):
+                steps, width = _under(modifier, steps, width), width + modifier.num_ctrl_qubits
+            elif isinstance(modifier, qk.PowerModifier):
+                steps = power(steps, width, _angle(modifier.power, "a power"))
+            else:
+                steps = inverse(steps, width)
+        return steps
+
+    def defined(self, operation: Any) -> list[Step]:
+        name, width = operation.name, operation.num_qubits
+        definition = getattr(operation, "definition", None)
+        if operation.num_clbits or (definition is None and not (width and hasattr(operation, "params"))):
+            raise ProtoqError(f"the instruction `{name}` has no definition, so it cannot be part of a circuit")
+        if definition is not None:
+            commands = self.block(definition, range(width), ())
+            steps = [command for command in commands if isinstance(command, tuple)]
+            if len(steps) < len(commands):
+                raise ProtoqError(f"`{name}` is used as a gate, but its definition has control flow")
+            return self.shared(name, width, steps)
+        if (name, width) not in self.opaque:
+            shape = tuple_shape([QUBIT] * width)
+            self.opaque[name, width] = Gate(name, shape, shape, family={})
+        angles = tuple([_angle(parameter, f"a parameter of `{name}`") for parameter in operation.params])
+        return [(Instruction(self.opaque[name, width], angles), tuple(range(width)))]
+
+    def shared(self, name: str, width: int, steps: list[Step]) -> list[Step]:
+        """Qiskit copies a gate for each use, so equal definitions are found by their contents."""
+        contents = [
+            (action.gate, action.parameters, action.controls, wires)
+            if isinstance(action, Instruction)
+            else (action.circuit, action.inverted, action.controls, action.repeats, wires)
+            for action, wires in steps
+        ]
+        if (key := (name, tuple(contents), width)) not in self.definitions:
+            self.definitions[key] = called(steps, width, name)
+        return self.definitions[key]
+
+
+def _is_plainly_controlled(operation: Any) -> bool:
+    """`CUGate` has a phase that its base gate lacks, and some controlled gates bring ancillas."""
+    return (
+        isinstance(operation, qk.ControlledGate)
+        and operation.num_qubits == operation.num_ctrl_qubits + operation.base_gate.num_qubits
+        and len(operation.params) == len(operation.base_gate.params) != _CU_PARAMETERS
+    )
+
+
+def _under(control: Any, steps: list[Step], width: int) -> list[Step]:
+    return controlled(steps, width, [bool(control.ctrl_state >> at & 1) for at in range(control.num_ctrl_qubits)])
+
+
+def _angle(value: Any, what: str) -> float:
+    try:
+        number = float(value)
+    except (TypeError, ValueError, RuntimeError):
+        raise ProtoqError(f"{what} is not a real number") from None
+    if not isfinite(number):
+        raise ProtoqError(f"{what} is not finite")
+    return number
+
+
+def _condition(condition: Any, scope: dict[Any, int]) -> Formula:
+    if isinstance(condition, tuple):
+        return formulas.compare("==", _word(condition[0], scope), formulas.word_of(int(condition[1])))
+    return _word(condition, scope)[0]
+
+
+def _word(node: Any, scope: dict[Any, int]) -> list[Formula]:
+    """A bit, a register or a classical expression, least significant bit first."""
+    match node:
+        case qk.Clbit():
+            return [Stored(scope[node])]
+        case qk.ClassicalRegister():
+            return [Stored(scope[bit]) for bit in node]
+        case expr.Var() if not node.standalone:
+            return _word(node.var, scope)
+        case expr.Var():
+            raise ProtoqError(f"the classical variable `{node.name}` cannot be part of a circuit", help="use a `Clbit`")
+        case expr.Value() if isinstance(node.value, int):
+            return _resized(formulas.word_of(node.value), node)
+        case expr.Cast() if hasattr(node.type, "width"):
+            return _resized(_word(node.operand, scope), node)
+        case expr.Cast() if type(node.type).__name__ == "Bool":
+            return [formulas.disjunction(_word(node.operand, scope))]
+        case expr.Index() if isinstance(node.index, expr.Value):
+            return [*_word(node.target, scope)[node.index.value :], False][:1]
+        case expr.Unary() if node.op.name in ("BIT_NOT", "LOGIC_NOT"):
+            return [formulas.negation(bit) for bit in _word(node.operand, scope)]
+        case expr.Binary() if node.op.name in _COMPARISONS:
+            return [formulas.compare(_COMPARISONS[node.op.name], _word(node.left, scope), _word(node.right, scope))]
+        case expr.Binary() if node.op.name in _BITWISE:
+            return formulas.bitwise(_BITWISE[node.op.name], _word(node.left, scope), _word(node.right, scope))
+    what = node.op.name.lower() if hasattr(node, "op") else type(node).__name__
+    raise ProtoqError(f"the classical operation `{what}` is not supported", help="use comparisons and bit logic")
+
+
+def _resized(word: list[Formula], node: Any) -> list[Formula]:
+    width = getattr(node.type, "width", 1)
+    return [*word, *[False] * width][:width]

@@ -1,0 +1,141 @@
+"""The gates that OpenQASM and Qiskit name, in terms of the gate table, and the modifiers that apply to them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from math import pi, remainder, tau
+from typing import NamedTuple
+
+from protoq.circuit import gates
+from protoq.circuit.builder import Builder
+from protoq.circuit.circuit import Action, Call, Circuit, Instruction, Wires
+from protoq.circuit.gates import GATES, Gate
+from protoq.circuit.guarding import guarded
+from protoq.circuit.inversion import inverted
+from protoq.circuit.shapes import qubits
+from protoq.diagnostics import Span
+
+Step = tuple[Action, Wires]
+"""An action that keeps its qubits in place, on positions. It may be a bare `gphase`."""
+
+
+class Standard(NamedTuple):
+    angles: int
+    width: int
+    steps: Callable[[tuple[float, ...], Span | None], list[Step]]
+
+
+def _single(gate: Gate, controls: int = 0) -> Standard:
+    positions = tuple(range(controls + len(gate.inputs)))
+
+    def steps(angles: tuple[float, ...], span: Span | None) -> list[Step]:
+        return [(Instruction(gate, angles, 0, controls, span), positions)]
+
+    return Standard(int(gate.parameter is float), len(positions), steps)
+
+
+def _euler(angles: tuple[float, ...], span: Span | None) -> list[Step]:
+    """U(θ, φ, λ) is exactly P(φ) RY(θ) P(λ)."""
+    theta, phi, lam = angles
+    turns = [(gates.P, lam), (gates.RY, theta), (gates.P, phi)] if theta else [(gates.P, phi + lam)]
+    return [(Instruction(gate, (angle,), span=span), (0,)) for gate, angle in turns if angle]
+
+
+def _controlled_euler(angles: tuple[float, ...], span: Span | None) -> list[Step]:
+    return controlled(_euler(angles[:3], span) + phase_steps(sum(angles[3:]), span), 1, [True])
+
+
+def _ising(basis: Gate | None) -> Standard:
+    def steps(angles: tuple[float, ...], span: Span | None) -> list[Step]:
+        change: list[Step] = [(Instruction(basis, span=span), (wire,)) for wire in (0, 1)] if basis else []
+        cnot: Step = (Instruction(gates.CNOT, span=span), (0, 1))
+        return [*change, cnot, (Instruction(gates.RZ, angles, span=span), (1,)), cnot, *change]
+
+    return Standard(1, 2, steps)
+
+
+STANDARD: dict[str, Standard] = {
+    **{gate.qasm: _single(gate) for gate in GATES.values() if gate.qasm and gate.matrix and gate is not gates.DELAY},
+    **{f"c{name.lower()}": _single(GATES[name], 1) for name in ("Y", "H", "S", "Sdg", "SX", "RX", "RY", "RZ", "SWAP")},
+    **dict.fromkeys(["u1", "phase"], _single(gates.P)),
+    **dict.fromkeys(["cu1", "cphase"], _single(gates.CP)),
+    **dict.fromkeys(["U", "u", "u3"], Standard(3, 1, _euler)),
+    "u2": Standard(2, 1, lambda angles, span: _euler((pi / 2, *angles), span)),
+    "cu3": Standard(3, 2, _controlled_euler),
+    "cu": Standard(4, 2, _controlled_euler),
+    "id": Standard(0, 1, lambda angles, span: []),
+    "CX": _single(gates.CNOT),
+    "sxdg": _single(gates.SXDG),
+    "ccz": _single(gates.CCZ),
+    "c3x": _single(gates.X, 3),
+    "c4x": _single(gates.X, 4),
+    "rzz": _ising(None),
+    "rxx": _ising(gates.H),
+}
+"""Matrices are Qiskit's, phase included."""
+
+
+def phase_steps(phase: float, span: Span | None = None) -> list[Step]:
+    return [(Instruction(gates.GPHASE, (phase,), span=span), ())] if phase else []
+
+
+def placed(steps: Sequence[Step], wires: Sequence[int]) -> list[Step]:
+    return [(action, tuple([wires[position] for position in positions])) for action, positions in steps]
+
+
+def subcircuit(steps: Sequence[Step], width: int, name: str | None = None) -> Circuit:
+    builder = Builder(qubits(width))
+    for action, wires in steps:
+        if isinstance(action, Instruction) and action.gate is gates.GPHASE:
+            builder.phase += action.parameters[0]
+        else:
+            builder.add(action, wires)
+    return builder.finish(builder.inputs, builder.input_shape, name=name)
+
+
+def called(steps: Sequence[Step], width: int, name: str | None = None, repeats: int = 1) -> list[Step]:
+    """The steps as one call of a subcircuit."""
+    return [(Call(subcircuit(steps, width, name), repeats=repeats), tuple(range(width)))]
+
+
+def _steps_of(circuit: Circuit) -> list[Step]:
+    return [*circuit.operations, *phase_steps(circuit.phase)]
+
+
+def inverse(steps: Sequence[Step], width: int) -> list[Step]:
+    return _steps_of(inverted(subcircuit(steps, width)))
+
+
+def controlled(steps: Sequence[Step], width: int, states: Sequence[bool]) -> list[Step]:
+    """With a control in front for each state, acting only when every control is in its state."""
+    flip = Instruction(gates.X)
+    flips: list[Step] = [(flip, (control,)) for control, state in enumerate(states) if not state]
+    return [*flips, *_steps_of(guarded(subcircuit(steps, width), 0, len(states))), *flips]
+
+
+def whole_power(steps: Sequence[Step], width: int, exponent: int) -> list[Step]:
+    steps = inverse(steps, width) if exponent < 0 else steps
+    return called(steps, width, repeats=abs(exponent)) if abs(exponent) > 1 else list(steps) * abs(exponent)
+
+
+_PHASES = {gates.Z: pi, gates.S: pi / 2, gates.SDG: -pi / 2, gates.T: pi / 4, gates.TDG: -pi / 4}
+_ROOTS = {gates.X: pi, gates.SX: pi / 2, gates.SXDG: -pi / 2}
+
+
+def table_power(steps: Sequence[Step], exponent: float) -> list[Step] | None:
+    """The principal power of a single gate, where that is another gate of the table."""
+    if len(steps) != 1 or not isinstance(instruction := steps[0][0], Instruction):
+        return None
+    (root, controls), angles = instruction.rooted, instruction.parameters
+    if root in (gates.RX, gates.RY, gates.RZ) and abs(angles[0]) < tau:
+        angles = (angles[0] * exponent,)
+    elif root in _ROOTS and abs(angle := _ROOTS[root] * exponent) == pi / 2:
+        root = gates.SX if angle > 0 else gates.SXDG
+    elif root in _PHASES or root in (gates.P, gates.GPHASE):
+        angle = remainder(angles[0] if angles else _PHASES[root], tau)
+        angle = (pi if angle == -pi else angle) * exponent
+        named = [gate for gate in _PHASES if _PHASES[gate] == angle and root is not gates.GPHASE]
+        root, angles = (named[0], ()) if named else (root if angles else gates.P, (angle,))
+    else:
+        return None
+    return [(Instruction(root, angles, span=instruction.span).guarded(0, controls), steps[0][1])]
