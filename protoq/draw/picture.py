@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from itertools import accumulate, groupby, pairwise
+from textwrap import wrap
 
 from matplotlib.figure import Figure
 
@@ -44,8 +45,10 @@ def draw_picture(planned: Layout | Summary, width: float = PAGE_WIDTH) -> Figure
         symbols = sum(len(mark.symbols) for mark in planned.marks) + len(planned.tags)
         require_memory(symbols * _BYTES_PER_SYMBOL, f"a picture of {len(planned.marks):,} gates")
         y = _Page(planned, canvas, width * 72).draw()
-    for index, note in enumerate(planned.lines if isinstance(planned, Summary) else planned.notes):
-        canvas.text((0, y + index * _NOTE * 1.5), _typeset(" ".join(note.split())), "left", _NOTE, _FAINT)
+    notes = planned.lines if isinstance(planned, Summary) else planned.notes
+    letters = int(min(max(width * 72 / (_NOTE * 0.65), 20), 120))
+    for index, line in enumerate(line for note in notes for line in wrap(" ".join(note.split()), letters)):
+        canvas.text((0, y + index * _NOTE * 1.5), _typeset(line), "left", _NOTE, _FAINT)
     return canvas.figure()
 
 
