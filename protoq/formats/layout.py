@@ -13,12 +13,11 @@ from heapq import heappop, heappush
 from protoq.circuit import gates
 from protoq.circuit.angles import multiply_phase
 from protoq.circuit.circuit import Call, Circuit, Instruction
-from protoq.circuit.counting import tally
 from protoq.circuit.hierarchy import resolve
-from protoq.circuit.shapes import BIT, QUBIT
+from protoq.circuit.shapes import QUBIT
 from protoq.circuit.walk import permutation_power
-from protoq.diagnostics import ProtoqError
 from protoq.formats.parity import ALWAYS, ONE, ZERO, Parity, conjoin
+from protoq.formats.refusals import cannot_say, require_plain_wires
 from protoq.formats.room import require_room, room_for_hierarchy
 from protoq.formats.statements import Apply, Branch, Condition, Invoke, Layout, Loop, Measure, Routine, Statement
 from protoq.formats.survey import LONGEST_UNROLLED, survey, unconditioned
@@ -28,23 +27,6 @@ _LONGEST_PARITY = 64
 
 Value = int | Parity
 """What a wire is: the number of a qubit, or the formula of a bit."""
-
-
-def cannot_say(target: str, instruction: Instruction, reason: str, help: str | None = None) -> ProtoqError:
-    name = instruction.name
-    return ProtoqError(
-        f"cannot export `{name}` to {target}: {reason}", instruction.span, f"`{name}` was added here", help=help
-    )
-
-
-def require_plain_wires(circuit: Circuit, target: str) -> None:
-    for kind in circuit.input_types:
-        if kind not in (QUBIT, BIT):
-            culprits = [name for name in tally(circuit).gates if name.split()[-1] not in gates.GATES]
-            raise ProtoqError(
-                f"cannot export a `{kind.name}` wire to {target}, which has only qubits and bits",
-                notes=[f"the circuit's gates include `{culprits[0]}`"] if culprits else [],
-            )
 
 
 def lay_out(circuit: Circuit, target: str) -> Layout:

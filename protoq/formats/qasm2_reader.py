@@ -74,7 +74,7 @@ def _located(text: QasmText, message: str, known: list[str]) -> ProtoqError:
 
 def _at_named_gate(text: QasmText, error: ProtoqError) -> ProtoqError:
     """Qiskit keeps no places, so a fault found after parsing is shown where the gate that it names first appears."""
-    name = re.search(r"`(\w+)`", error.message.replace("delay in `dt`", "`delay`"))
+    name = re.search(r"`(\w+)`", error.message)
     found = name and re.search(rf"\b{name[1]}\b", text.text)
     span: Span | None = text.span(*found.span()) if found else None
     return error.at(span) if span else error

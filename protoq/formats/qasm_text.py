@@ -58,6 +58,10 @@ class QasmText:
         end = len(self.text.rstrip())
         return self.span(max(end - 1, 0), end)
 
+    def token_end(self, offset: int) -> int:
+        found = _TOKEN.match(self.text, offset)
+        return found.end() if found else offset
+
     def check_nesting(self, most: int) -> None:
         depth = 0
         for bracket in _BRACKET.finditer(self.text):

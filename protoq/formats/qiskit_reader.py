@@ -27,6 +27,8 @@ from protoq.formats.unitaries import (
     Step,
     called,
     controlled,
+    delay_instruction,
+    in_nanoseconds,
     inverse,
     phase_steps,
     placed,
@@ -35,7 +37,6 @@ from protoq.formats.unitaries import (
     whole_power,
 )
 
-NANOSECONDS = {"ps": 1e-3, "ns": 1.0, "us": 1e3, "ms": 1e6, "s": 1e9}
 WIDEST_FRACTIONAL_POWER = 5
 
 _CU_PARAMETERS = 4
@@ -76,15 +77,6 @@ def power(steps: Sequence[Step], width: int, exponent: float) -> list[Step]:
         raise ProtoqError(f"a fractional power is supported only on 1 to {WIDEST_FRACTIONAL_POWER} qubits")
     matrix = Operator(to_qiskit(subcircuit(steps, width))).power(exponent, assume_unitary=True)
     return _Reader(False).unitary(library.UnitaryGate(matrix))
-
-
-def delay_instruction(length: float, unit: str) -> Instruction:
-    if unit not in NANOSECONDS:
-        raise ProtoqError(f"a delay in `{unit}` has no length without a device", help="give it in `ns`")
-    nanoseconds = length * NANOSECONDS[unit]
-    if not (isfinite(nanoseconds) and nanoseconds >= 0):
-        raise ProtoqError(f"a delay cannot last {nanoseconds:g} ns")
-    return Instruction(gates.DELAY, (round(nanoseconds),))
 
 
 class _Reader:
@@ -171,7 +163,8 @@ class _Reader:
         if isinstance(operation, Clifford):
             return self.unitary(operation.to_instruction())
         if isinstance(operation, qk.Delay):
-            return [(delay_instruction(_angle(operation.duration, "the length of a delay"), operation.unit), (0,))]
+            length = _angle(operation.duration, "the length of a `delay`")
+            return [(delay_instruction(in_nanoseconds(length, operation.unit)), (0,))]
         if isinstance(operation, library.PermutationGate):
             return [(_SWAP, pair) for pair in swaps([int(source) for source in operation.pattern], range(width))]
         if operation.name in STANDARD and qk.CircuitInstruction(operation).is_standard_gate():

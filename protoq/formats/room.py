@@ -48,3 +48,7 @@ class Tab:
                 raise exceeded("gates", f"{self.subject} has too many gates to write out")
             require_memory(max(gates, min(self.total, 4 * _GATES_BETWEEN_LOOKS)) * _BYTES_PER_GATE, self.subject)
             self.next_look = min(self.total + _GATES_BETWEEN_LOOKS, limit)
+
+    def foresee(self, gates: int) -> None:
+        """Refuse now what would be refused after so many more."""
+        require_room(self.total + gates, self.subject)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from math import pi, remainder, tau
+from math import isfinite, pi, remainder, tau
 from typing import NamedTuple
 
 from protoq.circuit import gates
@@ -13,7 +13,9 @@ from protoq.circuit.gates import GATES, Gate
 from protoq.circuit.guarding import guarded
 from protoq.circuit.inversion import inverted
 from protoq.circuit.shapes import qubits
-from protoq.diagnostics import Span
+from protoq.diagnostics import ProtoqError, Span
+
+_NANOSECONDS = {"ps": 1e-3, "ns": 1.0, "us": 1e3, "ms": 1e6, "s": 1e9}
 
 Step = tuple[Action, Wires]
 """An action that keeps its qubits in place, on positions. It may be a bare `gphase`."""
@@ -77,6 +79,18 @@ STANDARD: dict[str, Standard] = {
 
 def phase_steps(phase: float, span: Span | None = None) -> list[Step]:
     return [(Instruction(gates.GPHASE, (phase,), span=span), ())] if phase else []
+
+
+def in_nanoseconds(length: float, unit: str) -> float:
+    if unit not in _NANOSECONDS:
+        raise ProtoqError(f"a `delay` in `{unit}` has no length without a device", help="give it in `ns`")
+    return length * _NANOSECONDS[unit]
+
+
+def delay_instruction(nanoseconds: float, span: Span | None = None) -> Instruction:
+    if not (isfinite(nanoseconds) and nanoseconds >= 0):
+        raise ProtoqError(f"a `delay` cannot last {nanoseconds:g} ns", span)
+    return Instruction(gates.DELAY, (round(nanoseconds),), span=span)
 
 
 def placed(steps: Sequence[Step], wires: Sequence[int]) -> list[Step]:

@@ -1,0 +1,215 @@
+"""Turns users' names into OpenQASM identifiers that collide with no keyword, library gate or other name."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable
+
+STANDARD_GATES = frozenset(
+    [
+        "p",
+        "x",
+        "y",
+        "z",
+        "h",
+        "s",
+        "sdg",
+        "t",
+        "tdg",
+        "sx",
+        "rx",
+        "ry",
+        "rz",
+        "cx",
+        "cy",
+        "cz",
+        "cp",
+        "crx",
+        "cry",
+        "crz",
+        "ch",
+        "swap",
+        "ccx",
+        "cswap",
+        "cu",
+        "CX",
+        "phase",
+        "cphase",
+        "id",
+        "u1",
+        "u2",
+        "u3",
+    ]
+)
+"""What `stdgates.inc` defines."""
+
+_RESERVED = STANDARD_GATES | frozenset(
+    [
+        "OPENQASM",
+        "include",
+        "defcalgrammar",
+        "def",
+        "cal",
+        "defcal",
+        "gate",
+        "extern",
+        "box",
+        "let",
+        "break",
+        "continue",
+        "if",
+        "else",
+        "end",
+        "return",
+        "for",
+        "while",
+        "in",
+        "switch",
+        "case",
+        "default",
+        "nop",
+        "pragma",
+        "input",
+        "output",
+        "const",
+        "readonly",
+        "mutable",
+        "qreg",
+        "qubit",
+        "creg",
+        "bool",
+        "bit",
+        "int",
+        "uint",
+        "float",
+        "angle",
+        "complex",
+        "array",
+        "void",
+        "duration",
+        "stretch",
+        "gphase",
+        "inv",
+        "pow",
+        "ctrl",
+        "negctrl",
+        "dim",
+        "durationof",
+        "delay",
+        "reset",
+        "measure",
+        "barrier",
+        "opaque",
+        "true",
+        "false",
+        "im",
+        "dt",
+        "ns",
+        "us",
+        "ms",
+        "pi",
+        "tau",
+        "euler",
+        "U",
+        "sizeof",
+        "arccos",
+        "arcsin",
+        "arctan",
+        "acos",
+        "asin",
+        "atan",
+        "ceiling",
+        "cos",
+        "exp",
+        "floor",
+        "ln",
+        "log",
+        "mod",
+        "popcount",
+        "rotl",
+        "rotr",
+        "sin",
+        "sqrt",
+        "tan",
+        "real",
+        "imag",
+        "port",
+        "frame",
+        "waveform",
+        "u",
+        "u0",
+        "sxdg",
+        "cu1",
+        "cu3",
+        "csx",
+        "rxx",
+        "rzz",
+        "rccx",
+        "rc3x",
+        "c3x",
+        "c3sqrtx",
+        "c4x",
+        "ccz",
+        "cs",
+        "csdg",
+        "dcx",
+        "ecr",
+        "iswap",
+        "r",
+        "ryy",
+        "rzx",
+        "rcccx",
+        "c3sx",
+        "mcx",
+        "mcphase",
+        "global_phase",
+        "xx_minus_yy",
+        "xx_plus_yy",
+        "unitary",
+        "initialize",
+        "if_else",
+        "for_loop",
+        "while_loop",
+        "switch_case",
+        "break_loop",
+        "continue_loop",
+        "store",
+        "snapshot",
+    ]
+)
+"""Both versions' keywords, built-in names and libraries, and names that Qiskit takes for instructions of its own."""
+
+_LONGEST = 60
+
+
+class Names:
+    """Hands out identifiers that are valid in OpenQASM 2 and 3, each once. `taken` are the exporter's own."""
+
+    def __init__(self, taken: Iterable[str] = ()) -> None:
+        self._taken = {*_RESERVED, *taken}
+        self._uses: Counter[str] = Counter()
+
+    def fresh(self, wanted: str) -> str:
+        """The name itself where that is allowed and free, and otherwise one like it."""
+        name = stem = plain_name(wanted)
+        while name in self._taken:
+            self._uses[stem] += 1
+            name = f"{stem}_{self._uses[stem]}"
+        self._taken.add(name)
+        return name
+
+
+def plain_name(wanted: str) -> str:
+    """ASCII letters, digits and `_`, starting in lower case: `θ'` becomes `theta_`."""
+    spelt = "".join(map(_spelling, unicodedata.normalize("NFKD", wanted[:_LONGEST])))
+    name = re.sub(r"[^A-Za-z0-9_]", "_", spelt)
+    return name[0].lower() + name[1:] if name[:1].isalpha() else "n" + name
+
+
+def _spelling(char: str) -> str:
+    if unicodedata.combining(char):
+        return ""
+    description = unicodedata.name(char, "")
+    return description.split()[-1].lower() if description.startswith("GREEK") else char

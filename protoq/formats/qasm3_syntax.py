@@ -1,0 +1,61 @@
+"""Parses OpenQASM 3 with the reference parser, which is the one that Qiskit uses, and locates its complaints."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+from openqasm3 import parser as reference
+
+from protoq.diagnostics import ProtoqError, Span
+from protoq.diagnostics.limits import current_limits
+from protoq.formats.qasm_text import QasmText
+
+_COMPLAINT = re.compile(r"L(\d+):C(\d+): (.*)", re.DOTALL)
+_QUOTED = re.compile(r"(?<!\w)'([^'\n]*)'")
+_LONG_NUMBER = re.compile(r"\d[\d_]{4000}")
+
+
+def parse(text: QasmText) -> list[Any]:
+    """The statements of the program. `openqasm3.parse` would print some faults and lose the place of others."""
+    text.check_nesting(current_limits().nesting)
+    if long := _LONG_NUMBER.search(text.text):
+        raise ProtoqError("this number is too long", text.span(long.start(), long.start() + 10))
+    if not text.text.strip():
+        return []
+    lexer = reference.qasm3Lexer(reference.InputStream(text.text))
+    parser = reference.qasm3Parser(reference.CommonTokenStream(lexer))
+    for recogniser in (lexer, parser):
+        recogniser.removeErrorListeners()
+        recogniser.addErrorListener(_Listener(text))
+    try:
+        return list(reference.QASMNodeVisitor().visitProgram(parser.program()).statements)
+    except (reference.QASM3ParsingError, ValueError) as error:
+        found = _COMPLAINT.match(str(error))
+        span = text.token(text.offset(int(found[1]), int(found[2]))) if found else None
+        raise ProtoqError(_QUOTED.sub(r"`\1`", found[3] if found else str(error)), span) from None
+
+
+def span_of(text: QasmText, node: Any) -> Span | None:
+    if (place := node.span) is None:
+        return None
+    start, last = text.offset(place.start_line, place.start_column), text.offset(place.end_line, place.end_column)
+    return text.span(start, text.token_end(max(start, last)))
+
+
+class _Listener(reference.ErrorListener):  # type: ignore[misc]
+    def __init__(self, text: QasmText) -> None:
+        self.text = text
+
+    def syntaxError(self, recogniser: Any, token: Any, line: int, column: int, message: str, error: Any) -> None:
+        text = self.text
+        offset = text.offset(line, column)
+        span = text.token(offset)
+        at_end = not text.text[offset:].strip()
+        before = text.text[:offset].rstrip()
+        starts_line = at_end or "\n" in text.text[len(before) : offset]
+        if starts_line and before and before[-1] not in ";{},(":
+            raise ProtoqError("this statement does not end", text.span(len(before) - 1, len(before)), help="add `;`")
+        expected = re.search(r"(?:missing|expecting) '([^']+)'", message)
+        title = "the file ends in the middle of a statement" if at_end else f"unexpected `{span.text}`"
+        raise ProtoqError(title, span, f"expected `{expected[1]}`" if expected else "")
