@@ -2,8 +2,81 @@
 
 from __future__ import annotations
 
+import os
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any, cast
+
 from protoq.api.view import CircuitView
+from protoq.diagnostics import ProtoqError, did_you_mean
+from protoq.diagnostics.files import write_file
+
+METHODS = ("bits", "stim", "statevector", "aer")
+_MOST_SHOTS = 10**15
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """What `Circuit.simulate` finds: `probabilities`, or else `counts` if shots were asked for.
+
+    A key has one character for each output wire, in wire order, and keys are sorted. Impossible outcomes are left out.
+    """
+
+    method: str
+    probabilities: dict[str, float] | None = None
+    counts: dict[str, int] | None = None
+    warnings: tuple[str, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `protoq sim --json` prints."""
+        found = {"probabilities": self.probabilities} if self.counts is None else {"counts": self.counts}
+        return {**found, "method": self.method, **({"warnings": list(self.warnings)} if self.warnings else {})}
+
+    def plot(self, path: str | os.PathLike[str]) -> None:
+        """Write a histogram to a `.svg`, `.png` or `.pdf` file."""
+        from protoq.draw.figures import figure_format
+        from protoq.sim.histogram import histogram
+
+        outcomes = self.counts or self.probabilities or {}
+        write_file(path, histogram(outcomes, self.counts is not None, figure_format(path)))
 
 
 class Simulating(CircuitView):
-    pass
+    def simulate(
+        self, input: str | None = None, shots: int | None = None, seed: int | None = None, method: str | None = None
+    ) -> Simulation:
+        """Run without noise, and read every output wire in the Z basis. A false `term0` raises `ProtoqError`.
+
+        `input` has one of `01+-` for each input wire, and is all 0 by default. With `shots` the result holds counts,
+        which a `seed` makes repeatable. `method` forces one of `bits`, `stim`, `statevector` and `aer`.
+        """
+        from protoq.sim.methods import simulate
+
+        if method is not None and method not in METHODS:
+            hint = did_you_mean(str(method), METHODS) or f"use one of {', '.join(f'`{name}`' for name in METHODS)}"
+            raise ProtoqError(f"there is no method of simulation `{method}`", help=hint)
+        shots, seed = _whole_number("shots", shots, 1), _whole_number("seed", seed, 0)
+        if shots is not None and shots > _MOST_SHOTS:
+            raise ProtoqError("there can be at most 10^15 shots", help="leave shots out to get exact probabilities")
+        found = simulate(self._circuit, input, shots, seed, method)
+        if shots is None:
+            return Simulation(found.method, probabilities=found.outcomes)
+        return Simulation(found.method, counts=cast("dict[str, int]", found.outcomes), warnings=found.warnings)
+
+    def to_qobj(self) -> Any:
+        """The unitary or isometry as a QuTiP `Qobj`, global phase included, with tensor factors in wire order.
+
+        A circuit that measures, resets, discards or has bits gives its channel as a superoperator, with each bit as a
+        qubit that has been measured. With no inputs, the result is the state: a ket or a density matrix.
+        """
+        from protoq.sim.operators import to_qobj
+
+        return to_qobj(self._circuit)
+
+
+def _whole_number(name: str, value: object, least: int) -> int | None:
+    if value is None:
+        return None
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise ProtoqError(f"`{name}` must be a whole number of at least {least}, and not {value!r}")
+    return int(value)

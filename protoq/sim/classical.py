@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import reduce
+from operator import and_
 from typing import Any, TypeVar
 
 from protoq.circuit import gates
@@ -15,10 +17,10 @@ DIAGONAL = frozenset(
     gates.GATES[name] for name in ("Z", "S", "Sdg", "T", "Tdg", "RZ", "P", "CZ", "CP", "CCZ", "gphase", "delay")
 )
 FLIPS = frozenset([gates.X, gates.Y, gates.CNOT, gates.CCX, gates.BIT_NOT])
+PERMUTING = frozenset([gates.X, gates.CNOT, gates.CCX, gates.SWAP])
 SUPERPOSING = frozenset([gates.H, gates.SX, gates.SXDG, gates.RX, gates.RY])
 """The only gates that can take a basis state to anything else."""
 ASSERTED = {gates.TERM0: 0, gates.TERM1: 1}
-STARTED = {gates.INIT0: 0, gates.INIT1: 1}
 FORGETTING = frozenset([gates.DISCARD, gates.DISCARD_BIT, gates.RESET, gates.BIT_XOR, gates.BIT_AND])
 """Gates that lose the value of an input, so that branches which differed may become one."""
 
@@ -33,24 +35,18 @@ def target_count(instruction: Instruction) -> int:
     return 2 if instruction.gate is gates.SWAP else 0 if instruction.gate is gates.GPHASE else 1
 
 
-def conjunction(values: Sequence[Value], ones: Value) -> Value:
-    for value in values:
-        ones = ones & value
-    return ones
-
-
 def act(instruction: Instruction, values: Sequence[Value], ones: Value) -> Sequence[Value]:
     """The values of the outputs, from those of the inputs. `ones` is all 1s. Phases and assertions are left out."""
     gate = instruction.gate
     if gate in FLIPS:
-        return (*values[:-1], values[-1] ^ conjunction(values[:-1], ones))
+        return (*values[:-1], values[-1] ^ reduce(and_, values[:-1], ones))
     if gate in DIAGONAL or gate is gates.MEAS:
         return values
     if not gate.outputs:
         return ()
     match gate.name:
         case "SWAP":
-            change = conjunction(values[:-2], values[-2] ^ values[-1])
+            change = reduce(and_, values[:-2], values[-2] ^ values[-1])
             return (*values[:-2], values[-2] ^ change, values[-1] ^ change)
         case "init0" | "reset":
             return (ones ^ ones,)
@@ -76,14 +72,10 @@ def false_assertion(instruction: Instruction, probability: float | None) -> Prot
         found = f"is {1 - value}"
     else:
         found = f"is {1 - value} with probability {probability:.6g}"
+    inverted = instruction.span is not None and instruction.span.text.startswith(f"init{value}")
     return ProtoqError(
         f"the assertion `{name}` is false: its qubit {found}",
         instruction.span,
-        f"this qubit must be in |{value}⟩",
-        notes=[f"an inverted circuit runs each `init{value}` as `{name}`"]
-        if instruction.span
-        and name not in instruction.span.source.text[instruction.span.start : instruction.span.end]
-        and f"init{value}" in instruction.span.source.text[instruction.span.start : instruction.span.end]
-        else [],
+        f"inverted, this is `{name}`, which needs |{value}⟩" if inverted else f"this needs a qubit in |{value}⟩",
         help=f"uncompute the qubit before `{name}`, or end it with `discard`",
     )

@@ -6,31 +6,29 @@ So has a qubit that is fresh or has just been measured: it gets an axis of the v
 
 from __future__ import annotations
 
+from cmath import phase
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from protoq.circuit import gates
 from protoq.circuit.circuit import Instruction, Wires
 from protoq.diagnostics.limits import require_memory
+from protoq.sim.basis import Flags, Indices, Weights, group_columns
 from protoq.sim.classical import (
     ASSERTED,
     DIAGONAL,
     FORGETTING,
     NEGLIGIBLE,
+    PERMUTING,
     ROUNDING,
-    SUPERPOSING,
     act,
     false_assertion,
     target_count,
 )
 from protoq.sim.fusion import Placed, apply_gates
-from protoq.sim.statevector import BYTES_PER_AMPLITUDE, Amplitudes, StateVector, require_room
-
-Flags = NDArray[np.bool_]
-Indices = NDArray[np.intp]
-Weights = NDArray[np.float64]
+from protoq.sim.preparation import Operation
+from protoq.sim.statevector import BYTES_PER_AMPLITUDE, Amplitudes, StateVector, require_room, root_matrix
 
 _GATES_HELD_BACK = 1000
 _COSTLY_MERGE = 1 << 30
@@ -44,6 +42,8 @@ class Mixture:
         self._rows = {wire: row for row, wire in enumerate(values or ())}
         self._table: Flags = np.array([*(values or {}).values()], bool).reshape(len(self._rows), self.count)
         self._spare_rows: list[int] = []
+        self.sampled = False
+        """Whether its branches were picked at random, so that its weights are not those of the whole run."""
 
     @property
     def state(self) -> StateVector:
@@ -94,11 +94,7 @@ class Mixture:
         else:
             weight = self.state.probability(wire, wrong)
         if weight > NEGLIGIBLE:
-            raise false_assertion(assertion, self.share(float(weight)))
-
-    def share(self, weight: float) -> float | None:
-        """A weight as a probability of the whole run, where that is known."""
-        return weight
+            raise false_assertion(assertion, None if self.sampled else float(weight))
 
     def postselect(self, wire: int, value: int) -> None:
         """End a qubit, and keep only the part of the state in which it has this value."""
@@ -147,7 +143,8 @@ class Mixture:
         """Replace the branches that agree on every value by the fewest that have the same density matrix."""
         if self.count == 1:
             return
-        _, group, sizes = np.unique(row_keys(self._table.T), return_inverse=True, return_counts=True)
+        _, group = group_columns(self._table)
+        sizes = np.bincount(group)
         if len(sizes) == self.count:
             return
         amplitudes, order = self.state.amplitudes, np.argsort(group, kind="stable")
@@ -162,24 +159,33 @@ class Mixture:
         self.keep(np.flatnonzero(self.weights() > ROUNDING))
 
     def _unitary(self, instruction: Instruction, wires: Wires) -> None:
-        gate, rows = instruction.gate, self._rows
-        if rows.keys().isdisjoint(wires):
+        gate, known = instruction.gate, self._rows.keys()
+        if known.isdisjoint(wires):
             self._hold_back((gate, instruction.parameters, wires))
             return
-        if gate not in SUPERPOSING and gate not in DIAGONAL and gate is not gates.Y and rows.keys() >= set(wires):
+        if gate in PERMUTING and known >= set(wires):
             self._compute(instruction, wires, wires)
             return
         split = len(wires) - target_count(instruction)
         guards, targets = wires[:split], wires[split:]
-        enabled = self._table[[rows[wire] for wire in guards if wire in rows]].all(axis=0)
+        enabled: Flags = np.logical_and.reduce(self._table[[self._rows[wire] for wire in guards if wire in known]])
         if gate is gates.GPHASE or not enabled.any():
+            return
+        controls = [wire for wire in guards if wire not in known]
+        if gate in DIAGONAL and targets[0] in known:
+            for value, factor in enumerate(root_matrix(instruction).diagonal()):
+                if factor != 1:
+                    turn = (gates.P if controls else gates.GPHASE, (phase(factor),), controls)
+                    self._apply_where(enabled & (self._table[self._rows[targets[0]]] == value), turn)
             return
         for wire in targets:
             self.wake(wire)
-        placed = (gate, instruction.parameters, [wire for wire in wires if wire not in rows])
+        self._apply_where(enabled, (gate, instruction.parameters, [*controls, *targets]))
+
+    def _apply_where(self, enabled: Flags, placed: Placed) -> None:
         if enabled.all():
             self._hold_back(placed)
-        else:
+        elif enabled.any():
             chosen = StateVector(self.state.wires, self.state.amplitudes[:, enabled])
             chosen.apply_gate(*placed)
             self.state.amplitudes[:, enabled] = chosen.amplitudes
@@ -211,22 +217,27 @@ class Mixture:
         self._table[self._rows[wire]] = value
 
 
+def most_axes(operations: Sequence[Operation]) -> int:
+    """A bound on the qubits that have an axis at once, when a mixture runs these operations from nothing."""
+    awake: set[int] = set()
+    most = 0
+    for instruction, wires in operations:
+        gate = instruction.gate
+        if gate.matrix is None:
+            awake.difference_update(wires)
+        elif gate not in DIAGONAL and not (gate in PERMUTING and awake.isdisjoint(wires)):
+            awake.update(wires[-2:] if gate is gates.SWAP else wires[-1:])
+            if len(awake) > most:
+                most = len(awake)
+    return most
+
+
 def squared_norms(columns: Amplitudes) -> Weights:
     if columns.shape[1] <= 4:
         return np.array([np.vdot(column, column).real for column in columns.T])
     parts = columns.view(float)
     norms: Weights = np.einsum("ij,ij->j", parts, parts).reshape(-1, 2).sum(axis=1)
     return norms
-
-
-def row_keys(rows: Flags) -> NDArray[np.generic]:
-    """A key for each row of bits, which sorts as the rows do."""
-    packed = np.packbits(rows, axis=1)
-    padded = np.zeros((len(rows), max(packed.shape[1], 8)), np.uint8)
-    padded[:, : packed.shape[1]] = packed
-    if padded.shape[1] == 8:
-        return padded.view(">u8").ravel().astype(np.uint64)
-    return padded.view(f"V{padded.shape[1]}").ravel()
 
 
 def _fewest_columns(groups: Amplitudes) -> Amplitudes:

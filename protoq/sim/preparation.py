@@ -7,7 +7,7 @@ from protoq.circuit.circuit import Circuit, Instruction, Wires
 from protoq.circuit.counting import tally
 from protoq.circuit.hierarchy import subcircuits
 from protoq.circuit.shapes import BIT, QUBIT
-from protoq.circuit.walk import Walk
+from protoq.circuit.walk import Walk, flatten
 from protoq.diagnostics import ProtoqError, plural
 from protoq.diagnostics.limits import current_limits, exceeded, require_memory
 
@@ -79,9 +79,18 @@ def preparing(circuit: Circuit, symbols: str) -> list[Operation]:
     ]
 
 
+def flat_circuit(circuit: Circuit) -> Circuit:
+    _require_room(circuit)
+    return flatten(circuit)
+
+
 def lay_out(circuit: Circuit, start: list[Operation]) -> tuple[list[Operation], Wires]:
     """`start` and then every operation of the circuit, with the output wires."""
-    steps = tally(circuit).steps
-    require_memory(steps * _BYTES_PER_OPERATION, f"laying out {plural(steps, 'gate')}")
+    _require_room(circuit)
     walk = Walk(circuit)
     return [*start, *walk], walk.outputs
+
+
+def _require_room(circuit: Circuit) -> None:
+    steps = tally(circuit).steps
+    require_memory(steps * _BYTES_PER_OPERATION, f"laying out {plural(steps, 'gate')}")

@@ -116,6 +116,13 @@ def require_room(qubits: int, states: int = 1) -> None:
     require_memory(BYTES_PER_AMPLITUDE * states << qubits, work)
 
 
+def root_matrix(instruction: Instruction) -> Amplitudes:
+    """The matrix of a gate with its conditions and controls taken off."""
+    root, _ = instruction.rooted
+    assert root.matrix is not None
+    return np.array(root.matrix(*instruction.parameters), complex)
+
+
 @lru_cache(maxsize=2048)
 def _whole_matrix(gate: Gate, parameters: tuple[float, ...], positions: tuple[int, ...], width: int) -> Amplitudes:
     matrix = np.eye(1 << width, dtype=complex)

@@ -1,0 +1,158 @@
+"""The state-vector method: sparse while few amplitudes are in use, then dense, and sampled if branches multiply."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from protoq.diagnostics import LimitError
+from protoq.diagnostics.limits import memory_budget
+from protoq.diagnostics.progress import Task
+from protoq.sim.basis import BasisStates, Indices, Weights, index_bits
+from protoq.sim.classical import ROUNDING
+from protoq.sim.mixture import Mixture, most_axes
+from protoq.sim.outcomes import USE_SHOTS, Outcomes
+from protoq.sim.preparation import Operation
+from protoq.sim.sparse import SparseState
+from protoq.sim.staging import has_assertions
+from protoq.sim.statevector import BYTES_PER_AMPLITUDE, require_room
+from protoq.sim.trajectories import Trajectories
+
+_COST_OF_A_TERM = 32
+"""A sparse term takes about as long as this many dense amplitudes."""
+_ALWAYS_DENSE = 1 << 12
+_MOST_TERMS = 1 << 22
+_BYTES_PER_TERM = 200
+_MOST_BRANCHES = 1 << 22
+_AMPLITUDES_IN_A_BATCH = 1 << 22
+
+
+class AmplitudeRun:
+    """`start` runs the body for as long as it is sparse, and `finish` runs the rest."""
+
+    def __init__(self, body: Sequence[Operation], outcomes: Outcomes, task: Task) -> None:
+        self.body = body
+        self.outcomes = outcomes
+        self.task = task
+        self.task.total = len(body)
+        self.axes = most_axes(body)
+        self.budget = memory_budget()
+        self.sparse = SparseState()
+        self.position = 0
+
+    def start(self) -> bool:
+        """Whether any of the body is left."""
+        self.position = self._run_sparse(self.sparse, 0, self.outcomes.shots)
+        return self.position < len(self.body)
+
+    def finish(self) -> None:
+        pending = [(self.sparse, self.position, self.outcomes.shots)]
+        while pending:
+            state, position, shots = pending.pop()
+            if state.sampled:
+                position = self._run_sparse(state, position, shots)
+            if position == len(self.body):
+                self._report_sparse(state, shots)
+            elif shots is not None and self._better_sampled(state, shots):
+                self.outcomes.unproved |= has_assertions(self.body[position:])
+                pending += [(part, position, share) for part, share in self._sample_branches(state, shots)]
+            else:
+                require_room(self.axes)
+                self._run_dense(state.dense(), position, shots)
+
+    def _run_sparse(self, state: SparseState, start: int, shots: int | None) -> int:
+        """Go on until the state is better held some other way, and give the position reached."""
+        reviewed = 0
+        for position in range(start, len(self.body)):
+            if state.count >= 2 * reviewed or state.count > self._most_terms(state):
+                reviewed = state.count
+                if self._outgrown(state) or (shots is not None and self._better_sampled(state, shots)):
+                    return position
+            reviewed = min(reviewed, state.count) if state.sampled else reviewed
+            state.step(*self.body[position])
+            self.task.done = position
+        return len(self.body)
+
+    def _most_terms(self, state: SparseState) -> int:
+        return min(_MOST_TERMS, self.budget // (_BYTES_PER_TERM + 6 * len(state.masks)))
+
+    def _outgrown(self, state: SparseState) -> bool:
+        affordable = _ALWAYS_DENSE + _COST_OF_A_TERM * state.count
+        if state.count > self._most_terms(state):
+            return True
+        if 1 << self.axes > affordable or BYTES_PER_AMPLITUDE << self.axes > self.budget:
+            return False
+        # Branches that differ in their history alone merge, once dense, into no more than a density matrix.
+        merging = bool(state.history.any()) and 4**self.axes <= affordable
+        return merging or len(state.branches()[0]) << self.axes <= affordable
+
+    def _better_sampled(self, state: SparseState, shots: int) -> bool:
+        """Dense branches are sampled all at once, so sparse ones are followed singly only when those are too large."""
+        if 1 << self.axes <= _ALWAYS_DENSE * _COST_OF_A_TERM or not (state.bits or state.history.any()):
+            return False
+        branches = len(state.branches()[0])
+        return branches > 1 and (state.count > self._most_terms(state) or branches > 64 * shots)
+
+    def _sample_branches(self, state: SparseState, shots: int) -> list[tuple[SparseState, int]]:
+        _, branch = state.branches()
+        weights = np.bincount(branch, state.weights())
+        counts = self.outcomes.random.multinomial(shots, weights / weights.sum())
+        state.select(taken := np.flatnonzero(counts[branch]))
+        return [(state.branch(np.flatnonzero(branch[taken] == one)), int(counts[one])) for one in counts.nonzero()[0]]
+
+    def _report_sparse(self, state: SparseState, shots: int | None) -> None:
+        if state.sampled and shots is not None:
+            self.outcomes.add_drawn(state.weights(), state.chosen, shots)
+        else:
+            self.outcomes.add_exact(state.weights(), state.chosen)
+
+    def _run_dense(self, mixture: Mixture, start: int, shots: int | None) -> None:
+        for position in range(start, len(self.body)):
+            if shots is not None and (mixture.sampled or self._too_branched(mixture, shots)):
+                self._run_trajectories(Trajectories(mixture, shots, self.outcomes.random), position)
+                return
+            if mixture.count > _MOST_BRANCHES:
+                raise LimitError(f"measurements split this run into over {_MOST_BRANCHES:,} branches", help=USE_SHOTS)
+            mixture.step(*self.body[position])
+            self.task.done = position
+        self.outcomes.add_exact(_squared(mixture).ravel(), partial(_states_at, mixture))
+
+    def _too_branched(self, mixture: Mixture, shots: int) -> bool:
+        if mixture.count == 1:
+            return False
+        return mixture.count > min(max(shots, 256), _MOST_BRANCHES) or mixture.size > self._batch_size
+
+    @property
+    def _batch_size(self) -> int:
+        return min(_AMPLITUDES_IN_A_BATCH, self.budget // (8 * BYTES_PER_AMPLITUDE))
+
+    def _run_trajectories(self, first: Trajectories, start: int) -> None:
+        self.outcomes.unproved |= has_assertions(self.body[start:])
+        self.task.total, self.task.done = self.outcomes.shots, 0
+        pending = [(first, start)]
+        while pending:
+            batch, start = pending.pop()
+            for position in range(start, len(self.body)):
+                while batch.count > 1 and batch.size > self._batch_size:
+                    pending.append((batch.divide(), position))
+                batch.step(*self.body[position])
+            weights = _squared(batch)
+            weights[weights <= ROUNDING] = 0
+            counts = self.outcomes.random.multinomial(batch.counts, (weights / weights.sum(axis=0)).T).T.ravel()
+            self.outcomes.add_samples(_states_at(batch, np.flatnonzero(counts)), counts[counts > 0])
+            self.task.advance(int(batch.counts.sum()))
+
+
+def _squared(mixture: Mixture) -> Weights:
+    weights = np.abs(mixture.state.amplitudes)
+    weights *= weights
+    return weights
+
+
+def _states_at(mixture: Mixture, positions: Indices) -> BasisStates:
+    indices, branches = np.divmod(positions, mixture.count)
+    states = BasisStates(len(positions), index_bits(indices, mixture.state.wires))
+    states.masks |= BasisStates(len(positions), ((wire, row[branches]) for wire, row in mixture.values.items())).masks
+    return states
