@@ -1,0 +1,1 @@
+"""Stabilizer types: their syntax and meaning, the decision of claims, and inference."""
