@@ -18,15 +18,18 @@ LANGUAGES = {
 }
 
 
-def load(path: str | os.PathLike[str]) -> Program:
-    """Parse and type-check a `.pq`, `.sg`, `.pqh`, `.pstt` or `.qasm` file. A fault raises `ProtoqError`."""
+def load(path: str | os.PathLike[str], *, unchecked: bool = False) -> Program:
+    """Parse and type-check a `.pq`, `.sg`, `.pqh`, `.pstt` or `.qasm` file. A fault raises `ProtoqError`.
+
+    With `unchecked`, a `.pq` program is not type-checked, and runs on the reference evaluator.
+    """
     source = read_source(path)
-    return load_source(source, language_of(source.name))
+    return load_source(source, language_of(source.name), unchecked)
 
 
-def loads(text: str, language: str = "pq") -> Program:
+def loads(text: str, language: str = "pq", *, unchecked: bool = False) -> Program:
     """Like `load` for a text, with its language given as an extension. Imports start from the current folder."""
-    return load_source(Source.of(text), language.lower().removeprefix("."))
+    return load_source(Source.of(text), language.lower().removeprefix("."), unchecked)
 
 
 def language_of(path: str) -> str:
@@ -34,10 +37,13 @@ def language_of(path: str) -> str:
     return os.path.splitext(path)[1].lower().removeprefix(".") or "pq"
 
 
-def load_source(source: Source, language: str) -> Program:
+def load_source(source: Source, language: str, unchecked: bool = False) -> Program:
     if language not in LANGUAGES:
         known = ", ".join(f"`.{extension}`" for extension in LANGUAGES)
         raise ProtoqError(f"cannot read `{source.name}`: `.{language}` is not a kind of program", help=f"use {known}")
     module, name = LANGUAGES[language]
-    program: Program = getattr(import_module(module), name)(source)
+    kind = getattr(import_module(module), name)
+    if unchecked and language != "pq":
+        raise ProtoqError(f"`{source.name}` is not a `.pq` program, so it cannot be run unchecked")
+    program: Program = kind._unchecked(source) if unchecked else kind(source)
     return program

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from protoq.api.circuit import Circuit
 from protoq.api.report import Report
 from protoq.diagnostics import ProtoqError, Source
 from protoq.diagnostics.outline import Outline
+
+if TYPE_CHECKING:
+    from protoq.stabilizer.syntax import Names
 
 
 class Program:
@@ -36,6 +39,9 @@ class Program:
     def check(self) -> Report:
         """Decide the claims that the file makes."""
         return Report()
+
+    def _stabilizers(self) -> Names:
+        return {}
 
     def _outline(self) -> Outline:
         return Outline()

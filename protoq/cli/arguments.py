@@ -48,12 +48,13 @@ def whole_number(least: int) -> Callable[[str], int]:
     return parse
 
 
-def load_program(arguments: Namespace) -> Program:
+def load_program(arguments: Namespace, unchecked: bool = False) -> Program:
     """The program that the command is about. The REPL passes its own in `arguments.program`."""
     if arguments.program is None:
         if arguments.file is None and arguments.expression is None:
             raise UsageError("give a FILE, or an expression with -e")
-        arguments.program = loads("") if arguments.file is None else load(arguments.file)
+        file = arguments.file
+        arguments.program = loads("", unchecked=unchecked) if file is None else load(file, unchecked=unchecked)
     program: Program = arguments.program
     return program
 

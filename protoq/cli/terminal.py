@@ -26,6 +26,10 @@ def has_colour(stream: TextIO) -> bool:
     return stream.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
 
 
+def is_terminal() -> bool:
+    return sys.stdout.isatty()
+
+
 def has_unicode() -> bool:
     """Whether standard output can carry box-drawing characters."""
     return (sys.stdout.encoding or "").lower().startswith("utf")
@@ -35,7 +39,7 @@ def columns() -> int | None:
     """The width to fold a drawing to, or None where the output is not a terminal and `COLUMNS` is not set."""
     import shutil
 
-    return shutil.get_terminal_size().columns if sys.stdout.isatty() or os.environ.get("COLUMNS") else None
+    return shutil.get_terminal_size().columns if is_terminal() or os.environ.get("COLUMNS") else None
 
 
 def say(text: str, output: str | None = None) -> None:

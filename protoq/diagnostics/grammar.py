@@ -5,12 +5,13 @@ from __future__ import annotations
 import re
 import sys
 import threading
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Protocol
 
 from lark import Lark, Token, Transformer, UnexpectedCharacters, UnexpectedToken
+from lark.lark import PostLex
 from lark.lexer import PatternStr
 
 from protoq.diagnostics.errors import Label, ProtoqError
@@ -21,6 +22,7 @@ from protoq.diagnostics.source import Span
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _STRING_OR_BRACKET = re.compile(r'"(?:[^"\\\n]|\\.)*+"|[(\[{)\]}]')
 _WORD_OR_CHARACTER = re.compile(r"[\w']{1,40}|.", re.DOTALL)
+_OPERATOR = re.compile(r"[-+*/<>=!:|&^~]{2,3}")
 _MOST_CHOICES_LISTED = 5
 
 
@@ -44,6 +46,16 @@ class SyntaxBuilder(Transformer[Token, Any]):
         return Span(source, start, end)
 
 
+class _WholeWords(PostLex):
+    """Has the lexer try every terminal that matches a word in every state, so `define` is never `def` and `ine`."""
+
+    def __init__(self, words: Sequence[str]) -> None:
+        self.always_accept = tuple(words)
+
+    def process(self, stream: Iterator[Token]) -> Iterator[Token]:
+        return stream
+
+
 class Grammar:
     """A `.lark` file, which ignores white space and never sees a comment.
 
@@ -51,11 +63,19 @@ class Grammar:
     `{"an expression": ["NUMBER", "NAME", "LPAR"], "a name": ["NAME"]}`. A phrase is used when its first terminal
     would be accepted and no earlier phrase covers it. A terminal that is a plain string needs no phrase, and those
     under the empty phrase, such as infix operators, are mentioned only when nothing else is.
+
+    `words` are the terminals that match names. A keyword is then never read from the start of a longer name.
     """
 
     def __init__(
-        self, path: Path, builder: SyntaxBuilder, starts: Sequence[str], phrases: Mapping[str, Sequence[str]]
+        self,
+        path: Path,
+        builder: SyntaxBuilder,
+        starts: Sequence[str],
+        phrases: Mapping[str, Sequence[str]],
+        words: Sequence[str] = (),
     ) -> None:
+        self._words = words
         self._path = path
         self._builder = builder
         self._starts = list(starts)
@@ -71,6 +91,7 @@ class Grammar:
             parser="lalr",
             start=self._starts,
             transformer=self._builder,
+            postlex=_WholeWords(self._words) if self._words else None,
             cache=str(folder / name) if folder else False,
         )
 
@@ -101,11 +122,11 @@ class Grammar:
         if offset == len(text):
             title = "the text ends too soon" + (f": expected {expected}" if expected else "")
             return UnfinishedError(title, place(len(text.rstrip()), 0), also=unclosed)
-        if token is None and text[offset] == '"':
+        if text[offset] == '"' and not _STRING_OR_BRACKET.match(text, offset):
             return ProtoqError("this string is never closed", place(offset, 1), help='end it with `"` on the same line')
         word = _WORD_OR_CHARACTER.match(text, offset)
         assert word is not None
-        found = token if token and len(word[0]) <= len(token) <= 4 and token.isprintable() else word[0]
+        found = token if token and len(word[0]) <= len(token) and _OPERATOR.fullmatch(token) else word[0]
         described = describe_character(found) if len(found) == 1 else f"`{found}`"
         label = f"expected {expected}" if expected else ""
         return ProtoqError(f"unexpected {described}", place(offset, len(found)), label, also=unclosed)

@@ -1,0 +1,128 @@
+"""Programs in `.pq`, and OpenQASM files, which are read as a `.pq` program whose `main` is their circuit."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from protoq.api.circuit import Circuit
+from protoq.api.program import Program
+from protoq.api.report import Check, Report
+from protoq.diagnostics import ProtoqError, Source, Span
+from protoq.diagnostics.outline import Outline
+from protoq.diagnostics.progress import progress
+from protoq.lang import core, results, syntax
+from protoq.lang.evaluator import Evaluator
+from protoq.lang.module import Claim, Module, checking
+from protoq.lang.parser import parse_expression
+from protoq.lang.scope import Scope
+from protoq.lang.subjects import makes_wires
+from protoq.lang.type_text import show_scheme
+from protoq.program import Loader, initial_scope, qasm_constant
+
+if TYPE_CHECKING:
+    from protoq.stabilizer.syntax import Names
+
+
+class QuipperProgram(Program):
+    _description = "a .pq program"
+
+    def __init__(self, source: Source, module: Module | None = None, evaluator: Evaluator | None = None) -> None:
+        super().__init__(source)
+        self._module = module or Loader().module(source)
+        self._claims = [] if self._module.lenient else self._module.claims()
+        self._evaluator = evaluator or Evaluator()
+
+    @classmethod
+    def _unchecked(cls, source: Source) -> QuipperProgram:
+        return cls(source, Loader(lenient=True).module(source))
+
+    def eval(
+        self, expression: str = "main", *, reference: bool = False, trace: Callable[[str], object] | None = None
+    ) -> Any:
+        """The value of an expression. One that makes wires gives the circuit that makes them.
+
+        `reference` uses the paper's evaluator, and `trace` is then called with each line of its derivation.
+        """
+        return self._evaluate(self._parse(expression), reference, trace)[0]
+
+    def type(self, expression: str = "main") -> str:
+        return self._type(self._module.expression(self._parse(expression)))
+
+    def circuit(self, expression: str = "main") -> Circuit:
+        return Circuit(self._run(self._module.circuit(self._parse(expression))))
+
+    def check(self) -> Report:
+        checks = []
+        with progress("deciding checks", len(self._claims)) as task:
+            for claim in self._claims:
+                checks.append(self._decide(claim))
+                task.advance()
+        return Report(tuple(checks))
+
+    def _decide(self, claim: Claim) -> Check:
+        from protoq.api.claims import decide_equal, decide_type
+
+        subject = self._run(claim.subject)
+        if isinstance(claim.claim, Span):
+            return decide_type(subject, claim.claim, self._stabilizers(), claim.span)
+        return decide_equal(subject, self._run(claim.claim), claim.span)
+
+    def _parse(self, expression: str) -> syntax.Expression:
+        if expression == "main":
+            if (main := self._module.scope.values.get("main")) is None:
+                raise ProtoqError(
+                    f"`{self._source.name}` has no `main`",
+                    help="add `def main = ...`, or choose an expression with `-e`",
+                )
+            return syntax.Name(main.span or self._source.whole(), "main")
+        return parse_expression(Source.of(expression, "<expression>"))
+
+    def _evaluate(
+        self, expression: syntax.Expression, reference: bool = False, trace: Callable[[str], object] | None = None
+    ) -> tuple[Any, core.Definition]:
+        typed = self._module.expression(expression)
+        boxed = makes_wires(typed.scheme.type)
+        value = self._run(self._module.circuit(expression) if boxed else typed, reference, trace)
+        with checking(expression.span):
+            type_ = None if boxed or self._module.lenient else typed.scheme.type
+            return results.to_python(value, type_, Circuit), typed
+
+    def _run(
+        self, entry: core.Definition, reference: bool = False, trace: Callable[[str], object] | None = None
+    ) -> Any:
+        if not (reference or trace or self._module.lenient):
+            return self._evaluator.evaluate(entry)
+        from protoq.lang.derivation import judgement
+        from protoq.lang.reference import Reference, Step
+
+        def observe(step: Step) -> None:
+            assert trace is not None
+            trace(judgement(step))
+
+        return Reference(observe if trace else None).run(entry)
+
+    def _type(self, definition: core.Definition) -> str:
+        """A bare name is shown with the type variables of its own signature."""
+        body = definition.body
+        with checking(definition.span):
+            return show_scheme(body.entity.scheme if isinstance(body, core.Global) else definition.scheme)
+
+    def _stabilizers(self) -> Names:
+        return self._module.scope.stabilizers
+
+    def _outline(self) -> Outline:
+        from protoq.lang.symbols import outline
+
+        with checking(None):
+            return outline(self._module)
+
+
+class QasmProgram(QuipperProgram):
+    _description = "an OpenQASM file"
+
+    def __init__(self, source: Source) -> None:
+        main = qasm_constant(source, "main", source.line_span(1))
+        scope = initial_scope()
+        scope.values["main"] = main
+        super().__init__(source, Module(scope, Scope({"main": main})))

@@ -1,0 +1,53 @@
+"""The conditions under which both evaluators run, and the located errors that stop a well-typed program."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+from protoq.diagnostics import Label, ProtoqError, Span
+from protoq.diagnostics.limits import current_limits, exceeded, recursion_room
+from protoq.diagnostics.memory import watch_memory
+from protoq.diagnostics.progress import progress
+from protoq.lang.module import collector_paused
+
+_PACKAGE = Path(__file__).parent.parent
+LIBRARY = _PACKAGE / "stdlib" if (_PACKAGE / "stdlib").is_dir() else _PACKAGE.parent / "stdlib"
+"""The standard library, which is inside the package in a wheel and beside it in a checkout."""
+
+FAULTS = (ProtoqError, ZeroDivisionError, RecursionError, MemoryError)
+
+
+@contextmanager
+def evaluating(frames: int, gates_so_far: Callable[[], int] | None = None) -> Iterator[None]:
+    with progress("evaluating", poll=gates_so_far), watch_memory(current_limits().memory):  # noqa: SIM117
+        with collector_paused(), recursion_room(frames):
+            yield
+
+
+def in_library(span: Span) -> bool:
+    return span.source.path is not None and span.source.path.parent == LIBRARY
+
+
+def located(fault: BaseException, places: Sequence[Span]) -> ProtoqError:
+    """The error for a fault, given the places under evaluation from the innermost outwards.
+
+    It points at the user's own code, and shows the place inside the standard library as well.
+    """
+    if isinstance(fault, ProtoqError):
+        error = fault.with_traceback(None)
+    elif isinstance(fault, ZeroDivisionError):
+        error = ProtoqError("division by zero")
+    elif isinstance(fault, RecursionError):
+        error = exceeded("recursion", "calls are nested too deeply; is there a recursion that never ends?")
+    else:
+        error = exceeded("memory", "the program has run out of memory")
+    if not places:
+        return error
+    own = next((place for place in places if not in_library(place)), places[0])
+    if own is not places[0]:
+        inner = Label(places[0], "in the standard library, here")
+        error.diagnostic = replace(error.diagnostic, labels=(*error.diagnostic.labels, inner))
+    return error.at(own)

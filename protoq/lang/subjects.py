@@ -1,0 +1,74 @@
+"""Takes an expression as a circuit: a circuit as it is, a function by boxing it, and wires as a circuit from `Unit`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import reduce
+
+from protoq.diagnostics import ProtoqError, Span
+from protoq.lang import core, syntax, types
+from protoq.lang.constraints import meets
+from protoq.lang.inference import Inference
+from protoq.lang.type_text import show_type
+from protoq.lang.types import Constraint, arguments_of, has_head
+from protoq.lang.unify import Constructed, Type, Variable, parts
+
+
+def makes_wires(type_: Type) -> bool:
+    """Whether the type is made of wires and has some."""
+    has_wire = any(isinstance(part, Constructed) and types.name_of(part).wire for part in parts(type_))
+    return has_wire and meets(Constraint.WIRES, type_)
+
+
+def as_circuit(inference: Inference, term: core.Term, type_: Type) -> tuple[core.Term, Type]:
+    span = term.span
+    while (inside := arguments_of(type_, types.BANG)) is not None:
+        term, type_ = core.Force(span, term), inside[0]
+    if has_head(type_, types.CIRC):
+        return term, type_
+    sides = arguments_of(type_, types.FUNCTION)
+    if sides is None:
+        term, sides = core.Lambda(span, core.Destructure(span, types.UNIT_VALUE), term), (types.UNIT, type_)
+    numeric = any(isinstance(part, Variable) and part.numeric for part in parts(*sides))
+    if not inference.lenient and (numeric or not all(meets(Constraint.WIRES, side) for side in sides)):
+        hint = "give a circuit, a function from wires to wires, or an expression that makes wires"
+        if has_head(type_, types.FUNCTION):
+            curried = meets(Constraint.WIRES, sides[0]) and has_head(sides[1], types.FUNCTION) and not numeric
+            hint = "take all its wires as one tuple" if curried else "apply it to its parameters first, or " + hint
+        raise ProtoqError(f"this is `{show_type(type_)}`, which is not a circuit", span, help=hint)
+    box = core.Box(span, sides[0], (), core.Lift(span, term, inserted=True))
+    inference.unshaped.append(box)
+    return box, types.CIRC(*sides)
+
+
+def family_member(
+    name: str,
+    arguments: Sequence[int | float | bool],
+    qubits: Sequence[int | None],
+    span: Span,
+    type_of: Callable[[syntax.Expression], Type],
+) -> syntax.Expression:
+    """`name` applied to the arguments. If that is a function on lists, it is boxed at the lengths of `qubits`."""
+
+    def literal(value: int | float | bool) -> syntax.Expression:
+        if isinstance(value, bool):
+            return syntax.Name(span, str(value).lower())
+        if value < 0:
+            return syntax.Operation(span, syntax.Name(span, "-"), (syntax.Literal(span, -value),))
+        return syntax.Literal(span, value)
+
+    expression: syntax.Expression = syntax.Name(span, name)
+    for argument in arguments:
+        expression = syntax.Application(span, expression, literal(argument))
+    type_ = type_of(expression)
+    sides = arguments_of((arguments_of(type_, types.BANG) or [type_])[0], types.FUNCTION)
+    if sides is None or types.shape_of(sides[0]) is not None or not qubits or not meets(Constraint.WIRES, sides[0]):
+        return expression
+    if has_head(sides[0], types.LIST):
+        qubits = [sum(1 if length is None else length for length in qubits)]
+    qubit = syntax.NamedType(span, syntax.Name(span, "Qubit"))
+    shapes: list[syntax.ShapeSyntax] = [
+        qubit if length is None else syntax.ShapePower(span, qubit, syntax.Literal(span, length)) for length in qubits
+    ]
+    shape = reduce(lambda rest, first: syntax.ShapePair(span, first, rest), reversed(shapes))
+    return syntax.Box(span, shape, expression)

@@ -1,0 +1,38 @@
+"""Describes the names of a module, for `:doc`, `:browse` and editors."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from protoq.diagnostics.outline import Outline, Symbol, comment_above
+from protoq.lang.module import Module
+from protoq.lang.scope import Alias, Scope
+from protoq.lang.type_text import TypeWriter, show_scheme, show_type
+from protoq.lang.types import TypeName
+
+
+def symbols(scope: Scope) -> Iterator[Symbol]:
+    for name, type_ in scope.types.items():
+        if name[0].isalpha():
+            yield Symbol(name, _kind(type_), type_.comment, type_.span)
+    for name, entity in scope.values.items():
+        if name[0].isalpha() or name[0] == "_":
+            yield Symbol(name, show_scheme(entity.scheme), entity.comment, entity.span)
+    for name, stabilizer in scope.stabilizers.items():
+        text = " ".join(stabilizer.span.text.split())
+        yield Symbol(name, f"stabilizer {text}", comment_above(stabilizer.span), stabilizer.span)
+
+
+def outline(module: Module) -> Outline:
+    mentions = [
+        (span, Symbol(binder.name, show_type(binder.type), "", binder.span)) for span, binder in module.mentions
+    ]
+    return Outline(list(symbols(module.scope)), mentions)
+
+
+def _kind(type_: TypeName | Alias) -> str:
+    if isinstance(type_, Alias):
+        return f"type, the same as {TypeWriter(type_.type).write(type_.type)}"
+    if type_.span is None or not type_.constructors:
+        return "wire type" if type_.wire else "type"
+    return "data " + " | ".join(constructor.name for constructor in type_.constructors)

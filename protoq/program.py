@@ -1,0 +1,125 @@
+"""Loads `.pq` modules, and resolves their imports by extension."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import cache
+from pathlib import Path
+
+from protoq.circuit.circuit import Circuit
+from protoq.circuit.shapes import Shape
+from protoq.diagnostics import ProtoqError, Source, Span, did_you_mean
+from protoq.diagnostics.files import read_source
+from protoq.diagnostics.progress import progress
+from protoq.lang import syntax, types
+from protoq.lang.core import Primitive
+from protoq.lang.faults import LIBRARY
+from protoq.lang.module import Module, check_module, collector_paused
+from protoq.lang.parser import parse_module
+from protoq.lang.scope import Scope, built_in_scope
+
+
+def library_names() -> list[str]:
+    return sorted(path.stem for path in LIBRARY.glob("*.pq"))
+
+
+def initial_scope() -> Scope:
+    """The built-in names and the prelude."""
+    scope = built_in_scope()
+    scope.extend(library_module("prelude").exports.exported(None))
+    return scope
+
+
+@cache
+def library_module(name: str) -> Module:
+    path = LIBRARY / f"{name}.pq"
+    source = Source.of(path.read_text(encoding="utf-8"), f"stdlib/{name}.pq", path)
+    return Loader().module(source, built_in_scope() if name == "prelude" else None)
+
+
+def circuit_constant(
+    name: str, taken: Shape, given: Shape, build: Callable[[], Circuit], comment: str, span: Span
+) -> Primitive:
+    """A circuit from another language, as a name of `.pq`. It is built when it is first needed."""
+    scheme = types.Scheme(types.CIRC(types.type_of(taken), types.type_of(given)))
+    return Primitive(name, scheme, 0, cache(build), comment, span)
+
+
+def qasm_constant(source: Source, name: str, span: Span) -> Primitive:
+    from protoq.formats.qasm_reader import read_qasm
+
+    circuit = read_qasm(source)
+    comment = f"The circuit in `{source.name}`."
+    return circuit_constant(name, circuit.input_shape, circuit.output_shape, lambda: circuit, comment, span)
+
+
+class Loader:
+    """Reads each file once, so that two imports of it share its types."""
+
+    def __init__(self, lenient: bool = False) -> None:
+        self._lenient = lenient
+        self._modules: dict[Path, Module] = {}
+        self._under_way: dict[Path, str] = {}
+
+    def module(self, source: Source, outer: Scope | None = None) -> Module:
+        if source.path is not None and outer is None and source.path.resolve() == LIBRARY / "prelude.pq":
+            outer = built_in_scope()
+        path = source.path.resolve() if source.path else None
+        if path is not None:
+            self._under_way[path] = source.name
+        try:
+            with progress(f"checking {source.name}"), collector_paused():
+                return self.declare(parse_module(source), outer or initial_scope())
+        finally:
+            if path is not None:
+                del self._under_way[path]
+
+    def declare(self, declarations: Sequence[syntax.Declaration], outer: Scope) -> Module:
+        return check_module(declarations, outer, self._names, self._lenient)
+
+    def import_module(self, target: str, quoted: bool, span: Span) -> Module:
+        """A module of the standard library, or a quoted path from the file that `span` is in."""
+        if not quoted:
+            if target not in (known := library_names()):
+                beside = (span.source.folder / f"{target.removesuffix('.pq')}.pq").is_file()
+                hint = f'to import the file, write `import "{target.removesuffix(".pq")}.pq"`' if beside else None
+                hint = hint or did_you_mean(target, known) or f"its modules are {', '.join(known)}"
+                raise ProtoqError(f"the standard library has no module `{target}`", span, help=hint)
+            return library_module(target)
+        source = _read_import(target, span)
+        assert source.path is not None
+        if (path := source.path.resolve()) in self._under_way:
+            cycle = [*list(self._under_way.values())[list(self._under_way).index(path) :], self._under_way[path]]
+            raise ProtoqError("these files import each other in a cycle", span, notes=[" imports ".join(cycle)])
+        if path not in self._modules:
+            self._modules[path] = self.module(source)
+        return self._modules[path]
+
+    def _names(self, declaration: syntax.Import) -> Scope:
+        target, span = declaration.target.text, declaration.target.span
+        alias = declaration.alias.text if declaration.alias else None
+        match Path(target).suffix.lower() if declaration.quoted else ".pq":
+            case ".pq":
+                return self.import_module(target, declaration.quoted, span).exports.exported(alias)
+            case ".sg":
+                return _signe_names(_read_import(target, span)).exported(alias)
+            case ".qasm" if alias is not None:
+                return Scope({alias: qasm_constant(_read_import(target, span), alias, span)})
+            case ".qasm":
+                raise ProtoqError("this circuit needs a name", span, help=f'write `import "{target}" as c`')
+        raise ProtoqError(f"cannot import `{target}`", span, help="a path to import ends in `.pq`, `.sg` or `.qasm`")
+
+
+def _read_import(target: str, span: Span) -> Source:
+    return read_source(span.source.folder / target.replace("\\", "/"), span)
+
+
+def _signe_names(source: Source) -> Scope:
+    from protoq.signe.module import load_module
+
+    return Scope(
+        {
+            name: circuit_constant(name, found.input_shape, found.output_shape, found.build, found.comment, found.span)
+            for name, found in load_module(source).exports().items()
+        }
+    )

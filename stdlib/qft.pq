@@ -1,0 +1,25 @@
+-- The quantum Fourier transform.
+
+-- The discrete Fourier transform on `Qubit^n`, with the final reversal. The reversal moves wires and adds no gate.
+def qft n = box[Qubit^n] qft_gates
+
+-- The inverse of `qft n`.
+def inverse_qft n = invert (qft n)
+
+-- The gates of `qft`, appended to a register of any length.
+def qft_gates (qs : List Qubit) : List Qubit = _transform qs []
+
+def _transform qs done =
+  case qs of {
+    [] -> done
+  | q :: rest -> let (q, rest) = _rotate (pi / 2) (H q) rest in _transform rest (q :: done)
+  }
+
+def _rotate angle target controls =
+  case controls of {
+    [] -> (target, [])
+  | c :: rest ->
+      let (c, target) = CP angle (c, target) in
+      let (target, rest) = _rotate (angle / 2) target rest in
+      (target, c :: rest)
+  }

@@ -1,0 +1,21 @@
+-- Circuits that prepare well-known entangled states.
+
+-- The Bell pair (|00⟩ + |11⟩)/√2.
+def bell_pair = box (\() -> CNOT (H (init0 ()), init0 ()))
+
+-- The GHZ state (|0…0⟩ + |1…1⟩)/√2 on n qubits, by a chain of CNOTs.
+def ghz n = box (\() -> if n == 0 then [] else _spread (n - 1) (H (init0 ())))
+
+def _spread n q = if n == 0 then [q] else let (q, next) = CNOT (q, init0 ()) in q :: _spread (n - 1) next
+
+-- The W state on n qubits: an equal superposition of the n strings with a single 1.
+def w_state n = box (\() -> if n == 0 then fail "a W state needs at least one qubit" else _share n (init1 ()))
+
+-- Leaves 1/n of the excitation on q, and passes the rest on.
+def _share n q =
+  if n == 1 then [q]
+  else
+    let half = acos (sqrt (1 / real n)) in
+    let (q, next) = CNOT (q, RY half (init0 ())) in
+    let (next, q) = CNOT (X (RY half next), q) in
+    q :: _share (n - 1) next
