@@ -2,8 +2,49 @@
 
 from __future__ import annotations
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from protoq.api.view import CircuitView
+from protoq.diagnostics import ProtoqError
+from protoq.diagnostics.progress import progress
+
+if TYPE_CHECKING:
+    import qiskit
+    import stim
+
+FORMATS = ("qasm3", "qasm2", "stim", "quipper")
 
 
 class Exporting(CircuitView):
-    pass
+    def export(self, to: str) -> str:
+        """The circuit as the text of a `qasm3`, `qasm2`, `stim` or `quipper` file.
+
+        Input qubit i is `q[i]` and ancillas follow. A gate that the format cannot say raises `ProtoqError`.
+        """
+        if not isinstance(to, str) or to not in FORMATS:
+            raise ProtoqError(f"cannot export to {to!r}", help="use " + ", ".join(f"`{name}`" for name in FORMATS))
+        with progress("exporting"):
+            text: str = getattr(import_module(f"protoq.formats.{to}_writer"), f"write_{to}")(self._circuit)
+        return text
+
+    def to_qasm(self, version: int = 3) -> str:
+        """The circuit in OpenQASM 3, which keeps subcircuits, loops and global phase, or in OpenQASM 2."""
+        if version not in (2, 3):
+            raise ProtoqError(f"there is no OpenQASM version {version!r} to export to", help="use 2 or 3")
+        return self.export(f"qasm{int(version)}")
+
+    def to_qiskit(self) -> qiskit.QuantumCircuit:
+        """A `QuantumCircuit` with every gate written out. Input qubit i is qubit i, and output bit i is clbit i.
+
+        `metadata["output_qubits"]` lists where the output qubits end. It needs the `qiskit` extra.
+        """
+        from protoq.formats.qiskit_writer import to_qiskit
+
+        return to_qiskit(self._circuit)
+
+    def to_stim(self) -> stim.Circuit:
+        """A `stim.Circuit`. Every gate must be Clifford, and only Pauli gates may depend on a bit."""
+        import stim
+
+        return stim.Circuit(self.export("stim"))

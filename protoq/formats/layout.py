@@ -8,6 +8,7 @@ a loop and of a branch. A bit is written only by measurement, because that is al
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from heapq import heappop, heappush
 
 from protoq.circuit import gates
@@ -16,6 +17,7 @@ from protoq.circuit.circuit import Call, Circuit, Instruction
 from protoq.circuit.hierarchy import resolve
 from protoq.circuit.shapes import QUBIT
 from protoq.circuit.walk import permutation_power
+from protoq.formats.names import callee_name
 from protoq.formats.parity import ALWAYS, ONE, ZERO, Parity, conjoin
 from protoq.formats.refusals import cannot_say, require_plain_wires
 from protoq.formats.room import require_room, room_for_hierarchy
@@ -70,8 +72,10 @@ class _Placer:
         if circuit not in self.routines:
             inner = _Placer(self.target, self.routines)
             outputs = inner.run(circuit, [inner.take() for _ in circuit.input_types])
-            name = circuit.name and "c" * min(call.controls, 1) + circuit.name + "_inv" * call.inverted
-            self.routines[circuit] = Routine(name, inner.qubit_count, tuple(_qubits(outputs)), inner.body, inner.phase)
+            name = callee_name(replace(call, conditions=0))
+            self.routines[circuit] = Routine(
+                name, len(circuit.input_types), inner.qubit_count, tuple(_qubits(outputs)), inner.body, inner.phase
+            )
         return self.routines[circuit]
 
     def run(self, circuit: Circuit, inputs: Sequence[Value]) -> list[Value]:
@@ -133,9 +137,13 @@ class _Placer:
 
     def invoke(self, routine: Routine, call: Call, taken: list[Value]) -> list[int]:
         condition, inputs = self.condition(_bits(taken)), _qubits(taken)
-        if not routine.body and not call.conditions and len(routine.outputs) == len(inputs) == routine.width:
+        if not routine.body and len(routine.outputs) == len(inputs) == routine.width:
+            moved = [inputs[source] for source in permutation_power(routine.outputs, call.repeats)]
+            if call.conditions:
+                self.branch(condition, [Apply(_SWAP, pair) for pair in swaps(moved, inputs)])
+                return inputs
             self.phase += multiply_phase(routine.phase, call.repeats)
-            return [inputs[source] for source in permutation_power(routine.outputs, call.repeats)]
+            return moved
         qubits = inputs + [self.take() for _ in range(routine.width - len(inputs))]
         outputs = [qubits[output] for output in routine.outputs]
         body: list[Statement] = [Invoke(routine, tuple(qubits))]
@@ -171,7 +179,7 @@ class _Placer:
             self.body += body
         elif self.body and isinstance(last := self.body[-1], Branch) and last.condition == condition:
             last.body.extend(body)
-        elif condition is not None:
+        elif condition is not None and body:
             self.body.append(Branch(condition, body))
 
     def condition(self, bits: list[Parity]) -> Condition | None:

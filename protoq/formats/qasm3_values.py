@@ -48,7 +48,7 @@ _COMPARISONS = {
 _ARITHMETIC: dict[str, Callable[[Any, Any], Any]] = {
     "+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv, "%": operator.mod, "**": math.pow,
 }  # fmt: skip
-_WHOLE = {
+_WHOLE: dict[str, Callable[[Any, Any], Any]] = {
     "/": operator.floordiv, "&": operator.and_, "|": operator.or_, "^": operator.xor,
     "<<": operator.lshift, ">>": operator.rshift,
 }  # fmt: skip
@@ -128,7 +128,7 @@ def binary(symbol: str, left: Value, right: Value) -> Value:
     first, second = number(left), number(right)
     if symbol in _COMPARISONS:
         return bool(_COMPARISONS[symbol](first, second))
-    result: int | float
+    result: Value
     if isinstance(first, int) and isinstance(second, int):
         growth = {"**": (abs(first) > 1) * first.bit_length() * second, "<<": second}.get(symbol, 0)
         if max(growth, first.bit_length() + second.bit_length()) > WIDEST_NUMBER:

@@ -94,8 +94,7 @@ class _Writer:
     def operation(self, instruction: Instruction) -> Any:
         gate, parameters = instruction.gate, instruction.parameters
         if gate.opaque:
-            # Qiskit knows its own gates by name alone, so an opaque one must not take such a name.
-            name = gate.name + "_" * (gate.name in self.standard)
+            name = gate.name + "_" * (gate.name in self.standard)  # Qiskit knows its own gates by name alone
             return self.qiskit.Gate(name, len(gate.inputs), list(parameters))
         if gate is gates.DELAY:
             return self.qiskit.Delay(parameters[0], "ns")

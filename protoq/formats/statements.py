@@ -50,6 +50,7 @@ class Routine:
     """A unitary subcircuit. Its inputs are its first qubits, and the others are ancillas that it is given in |0>."""
 
     name: str | None
+    inputs: int
     width: int
     outputs: Qubits
     """Where each output is left. Every other qubit is left in |0>."""

@@ -132,7 +132,7 @@ def whole_power(steps: Sequence[Step], width: int, exponent: int) -> list[Step]:
     return called(steps, width, repeats=abs(exponent)) if abs(exponent) > 1 else list(steps) * abs(exponent)
 
 
-_PHASES = {gates.Z: pi, gates.S: pi / 2, gates.SDG: -pi / 2, gates.T: pi / 4, gates.TDG: -pi / 4}
+PHASE_ANGLES = {gates.Z: pi, gates.S: pi / 2, gates.SDG: -pi / 2, gates.T: pi / 4, gates.TDG: -pi / 4}
 _ROOTS = {gates.X: pi, gates.SX: pi / 2, gates.SXDG: -pi / 2}
 
 
@@ -145,10 +145,10 @@ def table_power(steps: Sequence[Step], exponent: float) -> list[Step] | None:
         angles = (angles[0] * exponent,)
     elif root in _ROOTS and abs(angle := _ROOTS[root] * exponent) == pi / 2:
         root = gates.SX if angle > 0 else gates.SXDG
-    elif root in _PHASES or root in (gates.P, gates.GPHASE):
-        angle = remainder(angles[0] if angles else _PHASES[root], tau)
+    elif root in PHASE_ANGLES or root in (gates.P, gates.GPHASE):
+        angle = remainder(angles[0] if angles else PHASE_ANGLES[root], tau)
         angle = (pi if angle == -pi else angle) * exponent
-        named = [gate for gate in _PHASES if _PHASES[gate] == angle and root is not gates.GPHASE]
+        named = [gate for gate in PHASE_ANGLES if PHASE_ANGLES[gate] == angle and root is not gates.GPHASE]
         root, angles = (named[0], ()) if named else (root if angles else gates.P, (angle,))
     else:
         return None
