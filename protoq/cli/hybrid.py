@@ -1,0 +1,74 @@
+"""What `compile`, `run`, `export` and `--set` do with a `.pqh` file."""
+
+from __future__ import annotations
+
+import json
+from argparse import Namespace
+from collections import Counter
+
+from protoq.api.hybrid import HybridProgram
+from protoq.api.program import Program
+from protoq.cli import terminal
+from protoq.cli.arguments import UsageError
+from protoq.diagnostics import ProtoqError, plural
+from protoq.diagnostics.render import printable
+
+
+def with_settings(program: Program, settings: list[str]) -> Program:
+    from protoq.hybrid.settings import read_setting
+
+    if not isinstance(program, HybridProgram):
+        raise UsageError("--set overrides a `const` of a .pqh program, and this is not one")
+    values = {}
+    for setting in settings:
+        name, _, text = (part.strip() for part in setting.partition("="))
+        wrong = f"--set takes NAME=VALUE, such as n=5, angle=pi/4 or flag=true, and not `{printable(setting)}`"
+        if not name or not text:
+            raise UsageError(wrong)
+        try:
+            values[name] = read_setting(text)
+        except ProtoqError as error:
+            raise UsageError(f"{wrong}: {printable(error.message)}") from None
+    return program.with_constants(**values)
+
+
+def print_compiled(program: Program, arguments: Namespace) -> None:
+    compiled = _hybrid(program, arguments).compile()
+    if arguments.json:
+        terminal.say_json(compiled.to_dict())
+    else:
+        terminal.say(printable(compiled.text))
+
+
+def print_run(program: Program, arguments: Namespace) -> None:
+    """One shot is a line for each output. Several are a line for each distinct result, the commonest first."""
+    run = _hybrid(program, arguments).run(arguments.shots or 1, arguments.seed, arguments.reference)
+    if arguments.json:
+        terminal.say_json(run.to_dict())
+        return
+    if not run.shots[0]:
+        terminal.remark("the program ran, and has no `output`")
+        return
+    results = Counter(tuple(f"{key} = {json.dumps(value)}" for key, value in shot.items()) for shot in run.shots)
+    if len(run.shots) == 1:
+        lines = list(next(iter(results)))
+    else:
+        rows = sorted(results.items(), key=lambda row: (-row[1], row[0]))
+        margin = len(plural(rows[0][1], "shot"))
+        lines = [f"{plural(count, 'shot') + ' ' * (count == 1):>{margin}}  {', '.join(row)}" for row, count in rows]
+    terminal.say(printable("\n".join(lines)))
+
+
+def print_export(program: Program, arguments: Namespace) -> None:
+    if arguments.to != "qasm3":
+        raise ProtoqError(
+            f"`{arguments.to}` cannot say the classical code of a hybrid program", help="export it with `--to qasm3`"
+        )
+    terminal.say(_hybrid(program, arguments).to_qasm(), arguments.output)
+
+
+def _hybrid(program: Program, arguments: Namespace) -> HybridProgram:
+    assert isinstance(program, HybridProgram)
+    if getattr(arguments, "expression", None) is not None:
+        raise UsageError("a .pqh program is taken whole, so -e does not apply; --set overrides a constant")
+    return program

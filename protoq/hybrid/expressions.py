@@ -1,0 +1,207 @@
+"""Gives each expression its type, and writes in the conversions from integers to reals."""
+
+from __future__ import annotations
+
+from math import pi
+
+from protoq.diagnostics import Label, ProtoqError, did_you_mean, plural
+from protoq.hybrid import syntax
+from protoq.hybrid.arithmetic import COMPARISONS, DECISIVE, FUNCTIONS, REAL_FUNCTIONS
+from protoq.hybrid.core import TYPE_OF, Apply, Expression, Items, Literal, Read, Type, is_array
+from protoq.hybrid.modes import require_constant
+from protoq.hybrid.scope import Scope
+
+_NUMBERS = (Type.INT, Type.REAL)
+_PI = ("pi", "π")
+
+
+def described(expression: Expression) -> str:
+    return expression.type.described(is_array(expression))
+
+
+def widened(expression: Expression) -> Expression:
+    """A number as a real. A power is then taken in the reals, so that `pi * 2 ^ (j - k)` has its usual meaning."""
+    match expression:
+        case _ if expression.type is Type.REAL:
+            return expression
+        case Apply("^", operands) | Apply("negate", (Apply("^"),) as operands):
+            return Apply(
+                expression.operator, tuple([widened(operand) for operand in operands]), Type.REAL, expression.span
+            )
+        case Items(items):
+            return Items(tuple([widened(item) for item in items]), Type.REAL, expression.span)
+    return Apply("real", (expression,), Type.REAL, expression.span)
+
+
+class Expressions:
+    def __init__(self, scope: Scope) -> None:
+        self.scope = scope
+        self.postponed: list[ProtoqError] = []
+        """Booleans used as numbers. Where that is a measurement in an angle, the fault of mode matters more."""
+
+    def check(self, node: syntax.Expression, wanted: Type, role: str, also: Label | None = None) -> Expression:
+        """One value of the wanted type. `role` names it in a message, as in "a condition"."""
+        expression = self.infer(node)
+        if not is_array(expression):
+            if expression.type is wanted:
+                return expression
+            if wanted is Type.REAL and expression.type is Type.INT:
+                return widened(expression)
+        error = ProtoqError(
+            f"{role} must be {wanted.described()}",
+            node.span,
+            f"this is {described(expression)}",
+            also=[also] if also else [],
+            help=_conversion(expression, wanted),
+        )
+        if wanted in _NUMBERS and expression.type is Type.BOOL and not is_array(expression):
+            self.postponed.append(error)
+            return Apply("real", (expression,), wanted, node.span)
+        raise error
+
+    def infer(self, node: syntax.Expression) -> Expression:
+        match node:
+            case syntax.Literal(value):
+                return Literal(value, TYPE_OF[type(value)], node.span)
+            case syntax.Place(name, None) if name.text in _PI and not self.scope.find(name):
+                return Literal(pi, Type.REAL, node.span)
+            case syntax.Place():
+                return self.place(node)
+            case syntax.Group(inner):
+                return self.infer(inner)
+            case syntax.Unary("not", operand):
+                return Apply("not", (self.check(operand, Type.BOOL, "the operand of `not`"),), Type.BOOL, node.span)
+            case syntax.Unary(_, operand):
+                number = self.number(self.infer(operand), "-")
+                return Apply("negate", (number,), number.type, node.span)
+            case syntax.Binary():
+                return self.binary(node)
+            case syntax.Call():
+                return self.call(node)
+            case syntax.Items():
+                return self.items(node)
+
+    def place(self, node: syntax.Place) -> Read:
+        name = node.name.text
+        if (variable := self.scope.find(node.name)) is None:
+            hint = did_you_mean(name, [*self.scope.names, "pi", "true", "false"])
+            if name in FUNCTIONS:
+                hint = f"`{name}` is a function; write `{name}(...)`"
+            raise ProtoqError(
+                f"`{name}` is not declared",
+                node.name.span,
+                help=hint or "declare it above with `var`, `const` or `qubit`",
+            )
+        if node.index is None:
+            return Read(variable, None, node.span)
+        if not variable.array:
+            raise ProtoqError(
+                f"`{name}` is {variable.type.described()}, so it has no elements",
+                node.span,
+                also=[Label(variable.span, "declared here without a size")],
+            )
+        return Read(variable, self.check(node.index, Type.INT, "an index"), node.span)
+
+    def number(self, operand: Expression, operator: str) -> Expression:
+        if operand.type in _NUMBERS and not is_array(operand):
+            return operand
+        error = ProtoqError(
+            f"`{operator}` works on numbers",
+            operand.span,
+            f"this is {described(operand)}",
+            help=_conversion(operand, Type.INT),
+        )
+        if operand.type is not Type.BOOL or is_array(operand):
+            raise error
+        self.postponed.append(error)
+        return Apply("int", (operand,), Type.INT, operand.span)
+
+    def binary(self, node: syntax.Binary) -> Expression:
+        operator = node.operator
+        if operator in DECISIVE:
+            sides = [self.check(side, Type.BOOL, f"an operand of `{operator}`") for side in (node.left, node.right)]
+            return Apply(operator, tuple(sides), Type.BOOL, node.span)
+        left, right = self.infer(node.left), self.infer(node.right)
+        if operator in ("==", "!=") and not (left.type in _NUMBERS and right.type in _NUMBERS):
+            return _equality(node, left, right)
+        left, right = self.number(left, operator), self.number(right, operator)
+        reciprocal = operator == "^" and isinstance(right, Apply) and right.operator == "negate"
+        if operator == "/" or reciprocal or left.type is not right.type:
+            left, right = widened(left), widened(right)
+        return Apply(operator, (left, right), Type.BOOL if operator in COMPARISONS else left.type, node.span)
+
+    def call(self, node: syntax.Call) -> Expression:
+        name, arguments = node.function.text, node.arguments.items
+        if name not in FUNCTIONS:
+            hint = did_you_mean(name, FUNCTIONS) or "the functions are " + ", ".join(f"`{f}`" for f in FUNCTIONS)
+            if name == "Meas":
+                hint = "a measurement is an instruction: `Meas(q, x)` writes its result to `x`"
+            elif name in self.scope.names:
+                hint = f"an element is written `{name}[...]`, and a product needs `*`"
+            raise ProtoqError(f"`{name}` is not a function", node.function.span, help=hint)
+        if len(arguments) != 1:
+            raise ProtoqError(
+                f"`{name}` takes 1 argument, and is given {plural(len(arguments), 'argument')}", node.span
+            )
+        operand = self.infer(arguments[0])
+        if name in ("int", "real") and operand.type is Type.BOOL and not is_array(operand):
+            return Apply(name, (operand,), Type.INT if name == "int" else Type.REAL, node.span)
+        operand = self.number(operand, name)
+        if name in REAL_FUNCTIONS:
+            return Apply(name, (widened(operand),), Type.REAL, node.span)
+        if name == "abs":
+            return Apply(name, (operand,), operand.type, node.span)
+        if name == "real":
+            return widened(operand)
+        return operand if operand.type is Type.INT else Apply(name, (operand,), Type.INT, node.span)
+
+    def items(self, node: syntax.Items) -> Expression:
+        items = [self.infer(item) for item in node.items]
+        for item in items:
+            if is_array(item) or item.type is Type.QUBIT:
+                title = "an array holds booleans, integers or reals"
+                raise ProtoqError(title, item.span, f"this is {described(item)}")
+            if (item.type is Type.BOOL) != (items[0].type is Type.BOOL):
+                raise ProtoqError(
+                    "the elements of an array must have one type",
+                    item.span,
+                    f"this is {described(item)}",
+                    also=[Label(items[0].span, f"this is {described(items[0])}")],
+                )
+        if any(item.type is Type.REAL for item in items):
+            items = [widened(item) for item in items]
+        return Items(tuple(items), items[0].type, node.span)
+
+
+def _equality(node: syntax.Binary, left: Expression, right: Expression) -> Expression:
+    if left.type is not right.type or is_array(left) or is_array(right):
+        hints = {
+            Type.BOOL: "a boolean is `true` or `false`",
+            Type.QUBIT: "to read a qubit, measure it with `Meas(q, x)`",
+        }
+        hint = next((hints[side.type] for side in (left, right) if side.type in hints), None)
+        raise ProtoqError(
+            f"cannot compare {described(left)} with {described(right)}",
+            node.span,
+            help="compare the elements one by one" if is_array(left) or is_array(right) else hint,
+        )
+    if left.type is Type.QUBIT:
+        for side in (left, right):
+            require_constant(side, "a qubit reference")
+    return Apply(node.operator, (left, right), Type.BOOL, node.span)
+
+
+def _conversion(expression: Expression, wanted: Type) -> str | None:
+    """How to get a value of the wanted type from this one."""
+    if isinstance(expression, Read) and is_array(expression):
+        return f"take one element, as in `{expression.variable.name}[0]`, or go through them with `for`"
+    match expression.type, wanted:
+        case _ if is_array(expression) or wanted is Type.QUBIT:
+            return None
+        case Type.QUBIT, _:
+            return "to read a qubit, measure it with `Meas(q, x)` and use `x`"
+        case Type.BOOL, _:
+            return "`int(...)` turns a boolean into 0 or 1"
+        case _, Type.BOOL:
+            return "write `true` or `false`, or a comparison such as `x != 0`"
+    return "`/` always gives a real; round with `floor(...)`, or start a variable at `0.0` to make it a real"

@@ -1,0 +1,32 @@
+"""Describes the names of a hybrid program for an editor."""
+
+from __future__ import annotations
+
+from protoq.diagnostics.outline import Outline, Symbol, comment_above
+from protoq.hybrid.arithmetic import FUNCTIONS
+from protoq.hybrid.checker import UNITARIES, form_of
+from protoq.hybrid.core import Variable
+from protoq.hybrid.scope import Scope
+
+_BUILT_IN = [
+    Symbol("Prep", "Prep(q)", "Resets a qubit to |0⟩."),
+    Symbol("Meas", "Meas(q, x)", "Measures a qubit into a boolean, which is then at mode Q until the kernel ends."),
+    Symbol("pi", "real, mode C"),
+    *(Symbol(name, form_of(name, gate)) for name, gate in UNITARIES.items()),
+    *(Symbol(name, f"{name}(x)") for name in FUNCTIONS),
+]
+
+
+def outline(scope: Scope) -> Outline:
+    described = {variable: _symbol(variable) for variable in {variable for _, variable in scope.mentions}}
+    symbols = {symbol.name: symbol for symbol in _BUILT_IN}
+    symbols |= {name: imported.symbol(name) for name, imported in scope.circuits.items()}
+    symbols |= {name: described[variable] for name, variable in scope.outermost.items()}
+    return Outline(list(symbols.values()), [(span, described[variable]) for span, variable in scope.mentions])
+
+
+def _symbol(variable: Variable) -> Symbol:
+    type_ = variable.type.described(variable.array).partition(" ")[2]
+    return Symbol(
+        variable.name, f"{type_}, mode {'C' if variable.static else 'R'}", comment_above(variable.span), variable.span
+    )

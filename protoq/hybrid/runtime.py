@@ -1,0 +1,193 @@
+"""Runs a compiled program on the simulator. Its code is turned into closures once, however often it is run."""
+
+from __future__ import annotations
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from protoq.circuit import gates
+from protoq.circuit.circuit import Instruction
+from protoq.diagnostics import ProtoqError
+from protoq.hybrid import core
+from protoq.hybrid.arithmetic import COMPARISONS, calculate, checked_index
+from protoq.hybrid.core import Body, Compiled, Expression, Read, Statement, Variable
+from protoq.hybrid.device import Coin, Device, Outputs
+from protoq.hybrid.families import false_claim
+
+
+@dataclass(slots=True)
+class _Machine:
+    store: dict[Variable, Any]
+    device: Device
+    outputs: Outputs
+
+
+Code = Callable[[_Machine], Any]
+
+
+def executable(program: Compiled) -> Callable[[Coin], Outputs]:
+    """A function that runs the program once, from qubits in |0⟩."""
+    with core.room_for_depth():
+        code = _body(program.body)
+
+    def run(coin: Coin) -> Outputs:
+        machine = _Machine({}, Device(program.width, coin), {})
+        with core.room_for_depth():
+            code(machine)
+        return machine.outputs
+
+    return run
+
+
+def _expression(expression: Expression) -> Code:
+    match expression:
+        case core.Literal(value):
+            return lambda machine: value
+        case Read(variable, None) if variable.array:
+            return lambda machine: machine.store[variable].copy()
+        case Read(variable, None):
+            return lambda machine: machine.store[variable]
+        case Read(variable):
+            index = _index(expression)
+            return lambda machine: machine.store[variable][index(machine)]
+        case core.Items(items):
+            parts = [_expression(item) for item in items]
+            return lambda machine: [part(machine) for part in parts]
+    return _operation(expression)
+
+
+def _operation(node: core.Apply) -> Code:
+    first = _expression(node.operands[0])
+    if len(node.operands) == 1:
+        return lambda machine: calculate(node, first(machine))
+    second = _expression(node.operands[1])
+    if node.operator == "&&":
+        return lambda machine: first(machine) and second(machine)
+    if node.operator == "||":
+        return lambda machine: first(machine) or second(machine)
+    if compare := COMPARISONS.get(node.operator):
+        return lambda machine: compare(first(machine), second(machine))
+    return lambda machine: calculate(node, first(machine), second(machine))
+
+
+def _index(place: Read) -> Code:
+    assert place.index is not None
+    index, size = _expression(place.index), place.variable.size or 0
+    return lambda machine: checked_index(place, index(machine), size)
+
+
+def _assignment(place: Read, value: Code) -> Code:
+    variable = place.variable
+    index = _index(place) if place.index else None
+
+    def assign(machine: _Machine) -> None:
+        if index is None:
+            machine.store[variable] = value(machine)
+        else:
+            machine.store[variable][index(machine)] = value(machine)
+
+    return assign
+
+
+def _body(body: Body) -> Code:
+    steps = [_statement(statement) for statement in body]
+
+    def run(machine: _Machine) -> None:
+        for step in steps:
+            step(machine)
+
+    return steps[0] if len(steps) == 1 else run
+
+
+def _statement(statement: Statement) -> Code:
+    match statement:
+        case core.Assign(place, value):
+            return _assignment(place, _expression(value))
+        case core.Declare(variable, _, value):
+            whole, code, size = Read(variable, None, variable.span), _expression(value), variable.size
+            if size is not None and not core.is_array(value):
+                return _assignment(whole, lambda machine: [code(machine)] * size)
+            return _assignment(whole, code)
+        case core.Output(key, value):
+            code = _expression(value)
+            return lambda machine: machine.outputs.update({key: code(machine)})
+        case core.If(condition, then, otherwise):
+            test, yes, no = _expression(condition), _body(then), _body(otherwise)
+            return lambda machine: yes(machine) if test(machine) else no(machine)
+        case core.For():
+            return _for(statement)
+        case core.While():
+            return _while(statement)
+    assert isinstance(statement, core.Kernel)
+    return _kernel(statement)
+
+
+def _for(loop: core.For) -> Code:
+    counter, first, last, body = loop.counter, _expression(loop.first), _expression(loop.last), _body(loop.body)
+
+    def run(machine: _Machine) -> None:
+        for number in range(first(machine), last(machine) + 1):
+            machine.store[counter] = number
+            body(machine)
+
+    return run
+
+
+def _while(loop: core.While) -> Code:
+    test, body = _expression(loop.condition), _body(loop.body)
+
+    def run(machine: _Machine) -> None:
+        while test(machine):
+            body(machine)
+
+    return run
+
+
+def _kernel(kernel: core.Kernel) -> Code:
+    before = [_statement(statement) for statement in kernel.before]
+    block = [_instruction(kernel.block, instruction, qubits) for instruction, qubits in kernel.block.operations]
+    after = [_statement(statement) for statement in kernel.after]
+    origins = kernel.origins
+
+    def run(machine: _Machine) -> None:
+        # A fault ends only what followed it in the source. What preceded it still runs, and may have an earlier one.
+        fault, gates_due, after_due = None, block, after
+        try:
+            for step in before:
+                step(machine)
+        except ProtoqError as error:
+            fault, position = error, origins.before[before.index(step)]
+            gates_due = block[: bisect_left(origins.block, position)]
+        try:
+            for step in gates_due:
+                step(machine)
+        except ProtoqError as error:
+            fault, position = error, origins.block[block.index(step)]
+        if fault:
+            after_due = after[: bisect_right(origins.after, position)]
+        for step in after_due:
+            step(machine)
+        if fault:
+            raise fault
+
+    return run
+
+
+def _instruction(block: core.Block, instruction: Instruction, qubits: list[int]) -> Code:
+    gate, qubit = instruction.gate, qubits[0]
+    if target := block.targets.get(instruction):
+        return _assignment(target, lambda machine: machine.device.measure(qubit))
+    if angle := block.angles.get(instruction):
+        return lambda machine: machine.device.state.apply_gate(gate, (machine.store[angle],), qubits)
+    if gate is not gates.RESET:
+        return lambda machine: machine.device.state.apply_gate(gate, instruction.parameters, qubits)
+    claim = block.claims.get(instruction)
+
+    def prepare(machine: _Machine) -> None:
+        if claim is not None and not machine.device.holds(qubit, claim):
+            raise false_claim(claim, instruction.span)
+        machine.device.prepare(qubit)
+
+    return prepare
