@@ -79,6 +79,14 @@ def _width(symbol: Symbol) -> float:
     return max(text_width(_face(symbol)) + padding + _port_width(symbol), _BOX + 2 * (symbol.form is Form.METER))
 
 
+def _even_folds(widths: Sequence[float], room: float, last_needs: float) -> list[range]:
+    """As few folds as the room allows, made as narrow as they can be, so that the last is not a stub."""
+    found = folds(widths, room, last_needs)
+    while len(found) > 1 and room > 1 and len(narrower := folds(widths, room := room * 0.98, last_needs)) == len(found):
+        found = narrower
+    return found
+
+
 class _Page:
     def __init__(self, layout: Layout, canvas: Canvas, room: float) -> None:
         self.layout = layout
@@ -126,7 +134,7 @@ class _Page:
         margin = max(map(text_width, named), default=0) + 4 + _LEAD
         beyond = max((text_width(text, _NOTE) + 4 for text in layout.right_captions().values()), default=0)
         y = 0.0
-        for run in folds(self.widths, self.room - margin - _LEAD - 20, beyond):
+        for run in _even_folds(self.widths, self.room - margin - _LEAD - 20, beyond):
             y = self.fold(run, margin, y) + _ROW * 1.6
         return y - _ROW * 0.7
 

@@ -75,12 +75,17 @@ def _growth(circuit: Circuit) -> dict[Call, int]:
 
 
 def _affordable(circuit: Circuit) -> set[Call]:
-    """The cheapest calls to open. Those of one name go together, so that like parts are drawn alike."""
-    growth = _growth(circuit)
+    """The cheapest calls to open. Those of one name go together, so that like parts are drawn alike.
+
+    A named or repeated subcircuit says more as a box than half open, so it is priced by all its gates.
+    """
+    prices, uses = _growth(circuit), Counter(circuit.actions)
     families: defaultdict[Hashable, list[Call]] = defaultdict(list)
     for call in circuit.calls:
         families[call.circuit.name or call.circuit].append(call)
-    costs = [(sum(growth[call] for call in calls), calls) for calls in families.values()]
+        if call.repeats > 1 or (call.circuit.name and len(circuit.actions) > 1):
+            prices[call] = max(prices[call], uses[call] * (call.repeats * tally(resolve(call)).steps - 1))
+    costs = [(sum(prices[call] for call in calls), calls) for calls in families.values()]
     room, chosen = max(_OPEN_PARTLY_UP_TO - len(circuit.actions), 0), set()
     for cost, calls in sorted(costs, key=lambda pair: pair[0]):
         if cost <= room:

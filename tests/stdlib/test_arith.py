@@ -5,6 +5,7 @@ from math import gcd
 import pytest
 
 import protoq
+from tests.conftest import ROOT
 
 
 @pytest.fixture(scope="module")
@@ -91,10 +92,16 @@ def test_the_stated_cost_of_modexp(arith):
 @pytest.mark.parametrize(
     ("expression", "reason"),
     [
-        ("modadd 3 0", "at least 1"), ("modadd 3 8", "below 2"), ("modexp 0 2 1", "below 2"), ("modexp 3 2 9", "below 2"),
-        ("modexp 4 3 10", "odd"), ("modexp 4 6 15", "coprime"), ("modexp 4 0 15", "coprime"), ("modmul 4 5 15", "coprime"),
+        ("modadd 3 0", "at least 1"), ("modadd 3 8", "below 2"), ("modexp 0 2 1", "below 2"),
+        ("modexp 3 2 9", "below 2"), ("modexp 4 3 10", "odd"), ("modexp 4 6 15", "coprime"),
+        ("modexp 4 0 15", "coprime"), ("modmul 4 5 15", "coprime"),
     ],
 )  # fmt: skip
 def test_bad_arguments(arith, expression, reason):
     with pytest.raises(protoq.ProtoqError, match=reason):
         arith.eval(expression)
+
+
+def test_the_cost_example_grows_as_the_cube():
+    small, large = protoq.load(ROOT / "examples" / "modexp_cost.pq").eval("map cost [16, 32]")
+    assert large[-1] / small[-1] == pytest.approx(8, rel=0.02)

@@ -14,7 +14,8 @@ import os
 from argparse import ArgumentParser, Namespace
 
 from protoq.cli import terminal
-from protoq.cli.arguments import UsageError, add_output, add_subject, load_circuit, whole_number
+from protoq.cli.arguments import add_output, add_subject, load_circuit, whole_number
+from protoq.diagnostics import ProtoqError
 from protoq.draw.figures import FORMATS
 
 
@@ -35,7 +36,10 @@ def run(arguments: Namespace) -> int:
     output, width = arguments.output, arguments.width
     extension = os.path.splitext(output or "")[1].lower().removeprefix(".")
     if extension not in (*FORMATS, "txt", ""):
-        raise UsageError(f"cannot draw to `{output}`; end its name with `.svg`, `.png`, `.pdf` or `.txt`")
+        raise ProtoqError(
+            f"cannot tell what kind of drawing `{output}` should be",
+            help="end its name with `.svg`, `.png`, `.pdf` or `.txt`",
+        )
     circuit = load_circuit(arguments)
     if extension in FORMATS:
         circuit.save_picture(output, width=width, timed=arguments.timed, unfold=arguments.unfold)
