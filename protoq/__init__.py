@@ -1,5 +1,7 @@
 """Proto-Quipper in Python. `load` a program, `eval` an expression in it, and call the methods of the circuit."""
 
+from typing import Any
+
 from protoq.api.circuit import Circuit, Counts
 from protoq.api.loading import load, loads
 from protoq.api.program import Program
@@ -10,3 +12,10 @@ from protoq.diagnostics.limits import limits
 __version__ = "0.1.0"
 
 __all__ = ["Check", "Circuit", "Counts", "LimitError", "Program", "ProtoqError", "Report", "limits", "load", "loads"]
+
+
+def load_ipython_extension(shell: Any) -> None:
+    """What `%load_ext protoq` calls."""
+    from protoq.cli.notebook import install
+
+    install(shell)

@@ -102,7 +102,7 @@ class Loader:
             case ".pq":
                 return self.import_module(target, declaration.quoted, span).exports.exported(alias)
             case ".sg":
-                return _signe_names(_read_import(target, span)).exported(alias)
+                return signe_names(_read_import(target, span)).exported(alias)
             case ".qasm" if alias is not None:
                 return Scope({alias: qasm_constant(_read_import(target, span), alias, span)})
             case ".qasm":
@@ -114,7 +114,7 @@ def _read_import(target: str, span: Span) -> Source:
     return read_source(span.source.folder / target.replace("\\", "/"), span)
 
 
-def _signe_names(source: Source) -> Scope:
+def signe_names(source: Source) -> Scope:
     from protoq.signe.module import load_module
 
     return Scope(

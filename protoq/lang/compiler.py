@@ -5,6 +5,7 @@ from __future__ import annotations
 import ast
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import count
 from typing import Any
 
 from protoq.diagnostics import Span
@@ -12,6 +13,8 @@ from protoq.lang import builtins, core, primitives, types, values
 from protoq.lang.core import Term
 from protoq.lang.emitter import Emitter, load, pack, python_list
 from protoq.lang.tape import Tape
+
+ENTRY = "entry"
 
 Finish = Callable[[Term], None]
 """Writes the statements for a term whose value goes somewhere: it is returned, or assigned."""
@@ -31,28 +34,32 @@ class Compiler:
         self.out = Emitter(namespace)
         self.tape = tape
         self.names: dict[core.Definition, str] = {}
+        self.numbers = count()
         self.waiting: list[core.Definition] = []
         self.atoms: dict[core.Binder, ast.expr] = {}
         self.within = ""
 
     def module(self, entry: core.Definition) -> ast.Module:
-        """Functions for the entry and all that it needs, apart from those compiled before."""
+        """The function `ENTRY` for an expression, and the definitions it needs that were not compiled before."""
         with self.out.block() as statements:
-            self.reference(entry)
+            self.names[entry] = ENTRY
+            self.waiting.append(entry)
             while self.waiting:
                 self.definition(self.waiting.pop())
         self.atoms.clear()
+        del self.names[entry]
         return ast.fix_missing_locations(ast.Module(statements, []))
 
     def reference(self, definition: core.Definition) -> ast.expr:
         if definition not in self.names:
-            self.names[definition] = f"d{len(self.names)}"
+            self.names[definition] = f"d{next(self.numbers)}"
             self.waiting.append(definition)
         return load(self.names[definition])
 
     def definition(self, definition: core.Definition) -> None:
         out, name = self.out, self.names[definition]
-        patterns, body = core.parameters_and_body(definition.body)
+        # An expression has no name, and is wanted as a value even if it is a lambda.
+        patterns, body = core.parameters_and_body(definition.body) if definition.name else ([], definition.body)
         self.within = definition.name
         with out.function(name, len(patterns)) as parameters:
             loop = _Loop(definition, parameters)

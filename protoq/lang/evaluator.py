@@ -10,7 +10,7 @@ from typing import Any
 from protoq.diagnostics import LimitError, Span
 from protoq.diagnostics.limits import current_limits, recursion_room
 from protoq.lang import core
-from protoq.lang.compiler import Compiler
+from protoq.lang.compiler import ENTRY, Compiler
 from protoq.lang.faults import FAULTS, evaluating, in_library, located
 from protoq.lang.module import checking
 from protoq.lang.tape import Tape
@@ -40,7 +40,7 @@ class Evaluator:
             self._namespace["gate_limit"] = limits.gates
             try:
                 with evaluating(limits.recursion, tape.actions.__len__):
-                    return self._namespace.pop(self._compiler.names[entry])()
+                    return self._namespace.pop(ENTRY)()
             except FAULTS as fault:
                 tape.clear()
                 error = located(fault, self._places(fault.__traceback__))
@@ -50,9 +50,6 @@ class Evaluator:
 
     def _compile(self, entry: core.Definition) -> None:
         try:
-            entry_name = self._compiler.names.get(entry)
-            if entry_name is not None:
-                self._compiler.waiting.append(entry)
             with checking(entry.span):
                 module = self._compiler.module(entry)
             # Python warns of comparisons and subscripts of constants, which arms that cannot be reached may have.

@@ -141,7 +141,7 @@ class _Builder(SyntaxBuilder):
         return inner if isinstance(inner, syntax.Name) else replace(inner, span=self.over(children))
 
     def shape_pair(self, children: Children) -> syntax.ShapePair:
-        return syntax.ShapePair(self.over(children), *children)
+        return syntax.ShapePair(self.over(children), children[0], children[2])
 
     def shape_power(self, children: Children) -> syntax.ShapePower:
         return syntax.ShapePower(self.over(children), children[0], children[2])
@@ -306,7 +306,6 @@ _GRAMMAR = Grammar(
         "a quoted path": ["STRING"],
         "`->`": ["_ARROW"],
         "`-o`": ["_LOLLIPOP"],
-        "`*`": ["_TIMES"],
     },
     words=["NAME", "UPPER"],
 )

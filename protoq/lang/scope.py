@@ -49,6 +49,19 @@ class Scope:
             del self.ambiguous[name]
         self.ambiguous.update(other.ambiguous)
 
+    def beyond(self, base: Scope) -> Scope:
+        """The names that mean something else here than in `base`."""
+
+        def changed(names: Mapping[str, Item], before: Mapping[str, Item]) -> dict[str, Item]:
+            return {name: item for name, item in names.items() if before.get(name) is not item}
+
+        return Scope(
+            changed(self.values, base.values),
+            changed(self.types, base.types),
+            changed(self.stabilizers, base.stabilizers),
+            changed(self.ambiguous, base.ambiguous),
+        )
+
     def exported(self, alias: str | None) -> Scope:
         """What an import brings: every name that does not start with `_`, after the alias if there is one."""
         prefix = f"{alias}." if alias else ""

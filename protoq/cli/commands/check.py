@@ -50,14 +50,19 @@ def run(arguments: Namespace) -> int:
     return 1 if faulty or "refuted" in verdicts else 3 if "undecided" in verdicts else 0
 
 
-def describe(report: Report, file: str) -> str:
-    lines = list(report.judgements)
+def describe_checks(report: Report, file: str | None) -> list[str]:
+    lines = []
     for check in report.checks:
         claim = " ".join(check.claim.split())
         claim = claim if len(claim) <= _CLAIM_WIDTH else claim[: _CLAIM_WIDTH - 3] + "..."
-        lines.append(f"{file}:{check.line}: {check.verdict}: {claim}")
+        lines.append((f"{file}:{check.line}: " if file else "") + f"{check.verdict}: {claim}")
         if check.explanation:
             lines.append(indent(check.explanation, "    "))
+    return lines
+
+
+def describe(report: Report, file: str) -> str:
+    lines = [*report.judgements, *describe_checks(report, file)]
     if not report.ok:
         proved = sum(check.verdict == "proved" for check in report.checks)
         lines.append(f"{file}: {proved} of {plural(len(report.checks), 'check')} proved")
