@@ -1,0 +1,70 @@
+"""Drive three-level transmons with a circuit's calibrated pulses, and print the fidelity, leakage and outcomes.
+
+A .pstt file is taken too, with -e naming one of its schedules. The first run on a chip calibrates its pulses.
+
+examples:
+  protoq pulse examples/pulse/bell.pq
+  protoq pulse examples/teleport.pq --input + --chip ring:3 -o populations.svg
+"""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from heapq import nlargest
+
+from protoq.api.pulses import MAPS, SOLVERS, PulseResult
+from protoq.cli import terminal
+from protoq.cli.arguments import UsageError, add_json, add_output, add_sampling
+from protoq.cli.commands.schedule import add_scheduling, load_schedule
+from protoq.diagnostics import Diagnostic, plural
+from protoq.draw.figures import figure_format
+
+_MOST_OUTCOMES_LISTED = 32
+
+
+def configure(parser: ArgumentParser) -> None:
+    add_scheduling(parser)
+    parser.add_argument("--input", metavar="01+-", help="the state of each input wire, in order (default: all 0)")
+    parser.add_argument("--noiseless", action="store_true", help="turn T1 and T2 off; crosstalk stays")
+    parser.add_argument("--solver", choices=SOLVERS, help="default: channels, or full if the chip has crosstalk")
+    parser.add_argument("--map", choices=MAPS, default="serial", help="how to spread trajectories (default: serial)")
+    add_sampling(parser, "also count this many samples; it is the number of trajectories too")
+    add_json(parser)
+    add_output(parser, "also plot each qubit's populations under its pulses, to a .svg, .png or .pdf file")
+
+
+def run(arguments: Namespace) -> int:
+    if arguments.map != "serial" and arguments.solver != "trajectories":
+        raise UsageError(f"--map {arguments.map} needs --solver trajectories")
+    if arguments.output is not None:
+        figure_format(arguments.output)
+    chosen = {
+        name: getattr(arguments, name) for name in ("input", "noiseless", "solver", "shots", "seed", "map", "drag")
+    }
+    result = load_schedule(arguments).pulse(**chosen, plot=arguments.output)
+    if arguments.json:
+        terminal.say_json(result.to_dict())
+    else:
+        terminal.say(_table(result))
+    for warning in result.warnings:
+        terminal.complain(Diagnostic(warning, severity="warning"))
+    return 0
+
+
+def _table(result: PulseResult) -> str:
+    error = "" if result.fidelity_error is None else f" +/- {result.fidelity_error:.6f}"
+    rows = [
+        ("duration", f"{result.duration_ns} ns"),
+        ("solver", result.solver),
+        ("fidelity", f"{result.fidelity:.6f}{error}"),
+        ("leakage", f"{result.leakage:.1e}"),
+        ("probabilities" if result.counts is None else "counts", ""),
+    ]
+    outcomes = result.counts or result.probabilities
+    listed = sorted(nlargest(_MOST_OUTCOMES_LISTED, outcomes, key=outcomes.__getitem__))
+    rows += [(f"  {key or '()'}", str(outcomes[key]) if result.counts else f"{outcomes[key]:.6f}") for key in listed]
+    margin = max(len(name) for name, value in rows if value) + 2
+    lines = [f"{name:<{margin}}{value}".rstrip() for name, value in rows]
+    if len(listed) < len(outcomes):
+        lines.append(f"  and {plural(len(outcomes) - len(listed), 'other outcome')}, which --json lists")
+    return "\n".join(lines)

@@ -1,0 +1,66 @@
+"""Lower a circuit to a type-checked pulse schedule for a chip, as a PSTT term, OpenPulse, JSON or a plot.
+
+A .pstt file is taken too, with -e naming one of its schedules.
+
+examples:
+  protoq schedule examples/pulse/bell.pq --chip line:2
+  protoq schedule examples/qft.pq --chip ring:4 --policy alap -o signals.svg
+"""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from protoq.api.pstt import PsttProgram
+from protoq.api.pulses import Schedule
+from protoq.api.scheduling import POLICIES
+from protoq.cli import terminal
+from protoq.cli.arguments import UsageError, add_json, add_output, add_subject, expression_of, load_program
+from protoq.draw.figures import FORMATS
+
+
+def configure(parser: ArgumentParser) -> None:
+    add_scheduling(parser)
+    parser.add_argument("--to", choices=("pstt", "openpulse"), help="the language to print (default: pstt)")
+    add_json(parser)
+    add_output(parser, "write to a file; .svg, .png and .pdf plot the signals, .json is JSON and .qasm is OpenPulse")
+
+
+def add_scheduling(parser: ArgumentParser) -> None:
+    """What `load_schedule` reads."""
+    add_subject(parser)
+    parser.add_argument("--chip", help="line:N, ring:N, grid:RxC or a TOML file (default: a line just wide enough)")
+    parser.add_argument("--policy", choices=POLICIES, help="gates as soon or as late as possible (default: asap)")
+    parser.add_argument("--decouple", action="store_true", help="fill long waits with echo pairs")
+    parser.add_argument("--no-drag", dest="drag", action="store_false", help="use plain pulses, without DRAG")
+
+
+def load_schedule(arguments: Namespace) -> Schedule:
+    program, expression = load_program(arguments), expression_of(arguments)
+    if not isinstance(program, PsttProgram):
+        circuit = program.circuit(expression)
+        return circuit.schedule(arguments.chip, policy=arguments.policy or "asap", decouple=arguments.decouple)
+    if arguments.policy or arguments.decouple:
+        raise UsageError("a .pstt schedule has its own timing, so --policy and --decouple do not apply")
+    return program.schedule(expression, arguments.chip)
+
+
+def run(arguments: Namespace) -> int:
+    output = arguments.output
+    extension = Path(output or "").suffix.lower().removeprefix(".")
+    if arguments.json and arguments.to:
+        raise UsageError("give --json or --to, not both")
+    schedule = load_schedule(arguments)
+    if extension in FORMATS:
+        schedule.plot(output, drag=arguments.drag)
+        if not arguments.json and not arguments.to:
+            return 0
+        output = None
+    if arguments.json or (extension == "json" and not arguments.to):
+        terminal.say_json(schedule.to_dict(), output)
+    elif arguments.to == "openpulse" or (extension == "qasm" and not arguments.to):
+        terminal.say(schedule.to_openpulse(drag=arguments.drag), output)
+    else:
+        terminal.say(schedule.to_pstt(None if output is None else Path(output).parent), output)
+    return 0

@@ -1,0 +1,138 @@
+"""A chip: its transmons, the couplers between them, and how long each native gate takes on each."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+from protoq.diagnostics import ProtoqError, Span, did_you_mean
+from protoq.diagnostics.scanning import LOOK_ALIKES
+
+DEFAULT_DURATIONS: Mapping[str, int] = {"SX": 20, "X": 20, "CZ": 40, "meas": 500, "reset": 500}
+NATIVE_GATES = (*DEFAULT_DURATIONS, "RZ", "delay")
+LONGEST_NS = 10**15
+"""No time is longer than this, so that each is exact as a double too."""
+
+_MOST_BUILT_IN_QUBITS = 1_000_000
+_BUILT_IN = re.compile(r"(line|ring):(\d{1,30})|grid:(\d{1,30})[x*](\d{1,30})", re.ASCII)
+_LIKE_A_BUILT_IN = re.compile(r"\w{2,}:[^/\\]*|line|ring|grid")
+
+
+class NativeGate(NamedTuple):
+    """The same operation on other qubits, or with another parameter, is another gate."""
+
+    name: str
+    qubits: tuple[str, ...]
+    parameter: float | None = None
+    """The angle of an `RZ`, or the whole nanoseconds of a `delay`."""
+
+    def __str__(self) -> str:
+        parameter = "" if self.parameter is None else f"({self.parameter!r})"
+        return f"{self.name}{parameter}[{', '.join(self.qubits)}]"
+
+
+@dataclass(frozen=True)
+class Transmon:
+    name: str
+    frequency_ghz: float = 5.0
+    anharmonicity_ghz: float = -0.3
+    t1_ns: float | None = None
+    t2_ns: float | None = None
+    durations_ns: Mapping[str, int] = field(default_factory=lambda: DEFAULT_DURATIONS, compare=False)
+
+
+@dataclass(frozen=True)
+class Coupler:
+    qubits: tuple[str, str]
+    """A CZ takes the first of them through its second excited state."""
+    duration_ns: int = DEFAULT_DURATIONS["CZ"]
+    zz_khz: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Chip:
+    name: str
+    transmons: Mapping[str, Transmon]
+    couplers: tuple[Coupler, ...]
+    path: Path | None = None
+    """The file that describes it. A built-in has none, and is found again by its name."""
+
+    @cached_property
+    def numbers(self) -> dict[str, int]:
+        return {name: number for number, name in enumerate(self.transmons)}
+
+    @cached_property
+    def neighbours(self) -> list[list[int]]:
+        """The coupling graph, on the qubits' numbers."""
+        graph: list[list[int]] = [[] for _ in self.transmons]
+        for coupler in self.couplers:
+            first, second = (self.numbers[qubit] for qubit in coupler.qubits)
+            graph[first].append(second)
+            graph[second].append(first)
+        return graph
+
+    @cached_property
+    def coupler_on(self) -> dict[tuple[str, ...], Coupler]:
+        """Each coupler under its qubits, in both orders."""
+        return {pair: coupler for coupler in self.couplers for pair in (coupler.qubits, coupler.qubits[::-1])}
+
+    def duration(self, gate: NativeGate) -> int:
+        """The nanoseconds of a gate that this chip has."""
+        name, qubits, parameter = gate
+        if name == "RZ":
+            return 0
+        if name == "delay":
+            return int(parameter or 0)
+        if name == "CZ":
+            return self.coupler_on[qubits].duration_ns
+        return self.transmons[qubits[0]].durations_ns[name]
+
+
+def load_chip(reference: str | os.PathLike[str], folder: Path = Path(), mentioned_at: Span | None = None) -> Chip:
+    """A built-in such as `line:3`, or a TOML file by its path from `folder`."""
+    if not isinstance(reference, str | os.PathLike):
+        raise ProtoqError(f"a chip is a path or a name such as `line:3`, not `{reference!r}`")
+    text = os.fspath(reference)
+    spelt = text.translate(LOOK_ALIKES).replace(" ", "").lower()
+    if built_in := _BUILT_IN.fullmatch(spelt):
+        kind, length, rows, columns = built_in.groups()
+        sides = (1, int(length)) if kind else (int(rows), int(columns))
+        if not 1 <= sides[0] * sides[1] <= _MOST_BUILT_IN_QUBITS:
+            raise ProtoqError(f"a built-in chip has from 1 to {_MOST_BUILT_IN_QUBITS:,} qubits", mentioned_at)
+        return {"line": line, "ring": ring}[kind](sides[1]) if kind else grid(*sides)
+    if (not spelt or _LIKE_A_BUILT_IN.fullmatch(spelt)) and not os.path.isfile(folder / text):
+        kind, _, size = spelt.partition(":")
+        near = [f"{known}:{size}" for known in ("line", "ring", "grid") if _BUILT_IN.fullmatch(f"{known}:{size}")]
+        usage = "the built-in chips are `line:N`, `ring:N` and `grid:RxC`; any other is a TOML file"
+        raise ProtoqError(f"there is no chip `{text}`", mentioned_at, help=did_you_mean(spelt, near) or usage)
+    from protoq.pulse.chip_files import read_chip
+
+    return read_chip(folder / text, mentioned_at)
+
+
+def line(length: int) -> Chip:
+    return _built_in(f"line:{length}", [i % 2 for i in range(length)], [(i, i + 1) for i in range(length - 1)])
+
+
+def ring(length: int) -> Chip:
+    pairs = [(i, (i + 1) % length) for i in range(length if length > 2 else length - 1)]
+    return _built_in(f"ring:{length}", [i % 2 for i in range(length - 1)] + [1 + length % 2], pairs)
+
+
+def grid(rows: int, columns: int) -> Chip:
+    size = rows * columns
+    across = [(i, i + 1) for i in range(size) if (i + 1) % columns]
+    down = [(i, i + columns) for i in range(size - columns)]
+    return _built_in(f"grid:{rows}x{columns}", [sum(divmod(i, columns)) % 2 for i in range(size)], across + down)
+
+
+def _built_in(name: str, bands: Iterable[int], pairs: Iterable[tuple[int, int]]) -> Chip:
+    """Coupled qubits are in different frequency bands."""
+    transmons = [Transmon(f"q{i}", (5.0, 5.2, 5.1)[band], -0.3, 50_000.0, 40_000.0) for i, band in enumerate(bands)]
+    couplers = tuple(Coupler((f"q{first}", f"q{second}")) for first, second in pairs)
+    return Chip(name, {transmon.name: transmon for transmon in transmons}, couplers)

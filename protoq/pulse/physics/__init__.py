@@ -1,0 +1,1 @@
+"""Three-level transmons under the waveforms of a schedule, integrated by QuTiP."""

@@ -1,0 +1,144 @@
+"""Parses a `.pstt` file into its declarations."""
+
+from __future__ import annotations
+
+import re
+from math import inf, isfinite, pi
+from pathlib import Path
+from typing import Any
+
+from lark import Token
+
+from protoq.diagnostics import ProtoqError, Source
+from protoq.diagnostics.grammar import Grammar, SyntaxBuilder
+from protoq.pulse.chips import LONGEST_NS, NativeGate
+from protoq.pulse.pstt.syntax import (
+    KEYWORDS,
+    Apply,
+    Assumption,
+    Box,
+    ChipLine,
+    Declaration,
+    Equation,
+    Let,
+    QubitType,
+    Shifted,
+    Star,
+    Term,
+    Type,
+    UnitType,
+    Variable,
+    tensor_of,
+    tuple_of,
+)
+
+Item = ChipLine | Declaration | Equation
+
+_ESCAPE = re.compile(r'\\(["\\])')
+
+
+class _Builder(SyntaxBuilder):
+    def file(self, items: list[Item]) -> list[Item]:
+        return items
+
+    def chip(self, children: list[Token]) -> ChipLine:
+        return ChipLine(_ESCAPE.sub(r"\1", children[1][1:-1]), self.span(children[1]))
+
+    def schedule(self, children: list[Any]) -> Declaration:
+        name, *context, type_, term = children
+        return Declaration(name.name, tuple(context), type_, term, name.span)
+
+    def equation(self, children: list[Any]) -> Equation:
+        keyword, left, right = children
+        return Equation(left, right, self.span(keyword, right))
+
+    def assumption(self, children: list[Any]) -> Assumption:
+        return Assumption(*children)
+
+    def type(self, factors: list[Type]) -> Type:
+        return tensor_of(factors)
+
+    def unit_type(self, children: list[Token]) -> Type:
+        if children[0] != "1":
+            advice = "a type is `1`, a qubit, `A * B` or `[d] A`; a variable's grade is written `x :^20 q0`"
+            raise ProtoqError(f"`{children[0][:40]}` is not a type", self.span(children[0]), help=advice)
+        return UnitType()
+
+    def qubit_type(self, children: list[Token]) -> Type:
+        return QubitType(children[0].value, self.span(children[0]))
+
+    def shifted(self, children: list[Any]) -> Type:
+        return Shifted(*children)
+
+    def variable(self, children: list[Token]) -> Variable:
+        if (name := children[0].value) in KEYWORDS:
+            raise ProtoqError(f"`{name}` is a keyword, so it cannot be a name", self.span(children[0]))
+        return Variable(name, self.span(children[0]))
+
+    def star(self, children: list[Token]) -> Term:
+        return Star(self.span(children[0]))
+
+    def apply(self, children: list[Any]) -> Term:
+        name, parameter, *rest, closer = children
+        qubits = tuple([child.value for child in rest if type(child) is Token])
+        return Apply(NativeGate(name.value, qubits, parameter), tuple(rest[len(qubits) :]), self.span(name, closer))
+
+    def group(self, children: list[Any]) -> Term:
+        opener, *parts, closer = children
+        return tuple_of(parts, self.span(opener, closer))
+
+    def box(self, children: list[Any]) -> Term:
+        keyword, grade, inner = children
+        return Box(grade, inner, self.span(keyword, inner))
+
+    def let_unit(self, children: list[Any]) -> Term:
+        keyword, _, bound, body = children
+        return Let((), bound, body, None, self.span(keyword, body))
+
+    def let_pair(self, children: list[Any]) -> Term:
+        keyword, *binders, bound, body = children
+        return Let(tuple(binders), bound, body, None, self.span(keyword, body))
+
+    def let_box(self, children: list[Any]) -> Term:
+        keyword, _, grade, binder, bound, body = children
+        return Let((binder,), bound, body, grade, self.span(keyword, body))
+
+    def grade(self, children: list[Any]) -> int:
+        sign, digits = children
+        # A grade adds up many durations, so it may pass the longest of them.
+        if (size := float(digits)) > LONGEST_NS**2:
+            raise ProtoqError("this grade is too large", self.span(digits))
+        if not size.is_integer():
+            raise ProtoqError("a grade is a whole number of nanoseconds", self.span(digits))
+        whole = int(digits.replace("_", "").lstrip("0") or 0) if digits.replace("_", "").isdigit() else int(size)
+        return -whole if sign == "-" else whole
+
+    def parameter(self, children: list[Any]) -> float:
+        """A whole number stays one, so that a delay prints as it was written."""
+        sign, *terms = children
+        value, *numbers = [pi if token.type == "PI" else float(token) for token in terms[::2]]
+        for operator, number in zip(terms[1::2], numbers, strict=True):
+            value = value * number if operator == "*" else value / number if number else inf
+        if not isfinite(value):
+            raise ProtoqError("this is not a finite number", self.span(terms[0], terms[-1]))
+        value = -value if sign == "-" else value
+        return int(value) if value.is_integer() and abs(value) <= LONGEST_NS else value
+
+
+_GRAMMAR = Grammar(
+    Path(__file__).with_name("pstt.lark"),
+    _Builder(),
+    ["file"],
+    {
+        "a term": ["LET", "BOX", "NAME", "STAR", "LPAR"],
+        "a number": ["SIGN", "NUMBER", "PI", "LPAR"],
+        "a type": ["NUMBER", "NAME", "LSQB", "LPAR"],
+        "a name": ["NAME"],
+        'a chip in quotes, such as `"line:2"`': ["STRING"],
+    },
+)
+
+
+def parse(source: Source) -> list[Item]:
+    items: list[Item] = _GRAMMAR.parse(source.whole())
+    return items

@@ -1,0 +1,116 @@
+"""Prints types, terms and schedules so that they parse back exactly, angles included."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from protoq.pulse.pstt.syntax import (
+    Apply,
+    Assumption,
+    Box,
+    Declaration,
+    Let,
+    Pair,
+    QubitType,
+    Shifted,
+    Star,
+    Tensor,
+    Term,
+    Type,
+    UnitType,
+    Variable,
+)
+
+_LINE_WIDTH = 100
+
+
+def show_type(type_: Type) -> str:
+    pieces: list[str] = []
+    pending: list[Type | str] = [type_]
+    while pending:
+        match pending.pop():
+            case str(text) | QubitType(text):
+                pieces.append(text)
+            case UnitType():
+                pieces.append("1")
+            case Tensor(first, second):
+                pending += (second, " * ", *_as_factor(first))
+            case Shifted(grade, inner):
+                pending += (*_as_factor(inner), f"[{grade}] ")
+    return "".join(pieces)
+
+
+def _as_factor(type_: Type) -> tuple[Type | str, ...]:
+    return (")", type_, "(") if isinstance(type_, Tensor) else (type_,)
+
+
+def show_term(term: Term) -> str:
+    """On one line."""
+    pieces: list[str] = []
+    pending: list[Term | str] = [term]
+    while pending:
+        part = pending.pop()
+        if isinstance(part, str):
+            pieces.append(part)
+        elif isinstance(part, Apply):
+            pieces.append(f"{part.gate}(")
+            _push_arguments(pending, part.arguments)
+        elif isinstance(part, Variable):
+            pieces.append(part.name)
+        elif isinstance(part, Star):
+            pieces.append("*")
+        elif isinstance(part, Pair):
+            pieces.append("(")
+            _push_arguments(pending, _components(part))
+        elif isinstance(part, Box):
+            pending += (part.inner, f"box {part.grade} ")
+        else:
+            pending += (part.body, " in ", part.bound, f"let {_pattern(part)} = ")
+    return "".join(pieces)
+
+
+def _push_arguments(pending: list[Term | str], terms: tuple[Term, ...]) -> None:
+    pending.append(")")
+    for term in terms[:0:-1]:
+        pending += (term, ", ")
+    pending.append(terms[0])
+
+
+def _components(term: Term) -> tuple[Term, ...]:
+    parts = []
+    while isinstance(term, Pair):
+        parts.append(term.first)
+        term = term.second
+    return (*parts, term)
+
+
+def _pattern(let: Let) -> str:
+    names = ", ".join([binder.name for binder in let.binders])
+    return f"box {let.grade} {names}" if let.grade is not None else f"({names})" if names else "*"
+
+
+def show_assumption(assumption: Assumption) -> str:
+    variable, grade, type_ = assumption
+    return f"{variable.name} :{'' if grade is None else f'^{grade}'} {show_type(type_)}"
+
+
+def show_signature(context: Iterable[Assumption], type_: Type) -> str:
+    return f"({', '.join(map(show_assumption, context))}) : {show_type(type_)}"
+
+
+def show_declaration(declaration: Declaration) -> str:
+    """With a line to each outer `let`."""
+    lines = [f"schedule {declaration.name} {show_signature(declaration.context, declaration.type)} ="]
+    term = declaration.term
+    while isinstance(term, Let):
+        lines.append(f"  let {_pattern(term)} = {show_term(term.bound)} in")
+        term = term.body
+    parts = [show_term(part) for part in _components(term)]
+    separator = ", " if sum(map(len, parts)) <= _LINE_WIDTH else ",\n   "
+    lines.append(f"  ({separator.join(parts)})" if len(parts) > 1 else f"  {parts[0]}")
+    return "\n".join(lines) + "\n"
+
+
+def show_chip_line(reference: str) -> str:
+    escaped = reference.replace("\\", "\\\\").replace('"', '\\"')
+    return f'chip "{escaped}"\n'

@@ -1,0 +1,162 @@
+"""The types, terms and declarations of PSTT. They can be very deep, so none is compared or printed by recursion."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from protoq.diagnostics import Span
+from protoq.pulse.chips import NativeGate
+
+NAME = re.compile(r"[^\W\d][\w']*")
+KEYWORDS = frozenset({"box", "chip", "equal", "in", "let", "schedule"})
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class UnitType:
+    pass
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class QubitType:
+    name: str
+    span: Span | None = None
+
+
+@dataclass(frozen=True, eq=False, slots=True, repr=False)
+class Tensor:
+    first: Type
+    second: Type
+
+
+@dataclass(frozen=True, eq=False, slots=True, repr=False)
+class Shifted:
+    """`[d] A`: an `A` that exists `d` nanoseconds later."""
+
+    grade: int
+    inner: Type
+
+
+Type = UnitType | QubitType | Tensor | Shifted
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Variable:
+    name: str
+    span: Span | None = None
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Star:
+    span: Span | None = None
+
+
+@dataclass(frozen=True, eq=False, slots=True, repr=False)
+class Apply:
+    gate: NativeGate
+    arguments: tuple[Term, ...]
+    span: Span | None = None
+
+
+@dataclass(frozen=True, eq=False, slots=True, repr=False)
+class Pair:
+    first: Term
+    second: Term
+    span: Span | None = None
+
+
+@dataclass(frozen=True, eq=False, slots=True, repr=False)
+class Box:
+    grade: int
+    inner: Term
+    span: Span | None = None
+
+
+@dataclass(frozen=True, eq=False, slots=True, repr=False)
+class Let:
+    """All three eliminations: `let *` binds nothing, `let box d x` has a grade, and `let (x, y)` binds two or more."""
+
+    binders: tuple[Variable, ...]
+    bound: Term
+    body: Term
+    grade: int | None = None
+    span: Span | None = None
+
+
+Term = Variable | Star | Apply | Pair | Box | Let
+
+
+class Assumption(NamedTuple):
+    """`x :^d A` in a context. A grade of None is left to be inferred."""
+
+    variable: Variable
+    grade: int | None
+    type: Type
+
+
+@dataclass(frozen=True, eq=False)
+class Declaration:
+    name: str
+    context: tuple[Assumption, ...]
+    type: Type
+    term: Term
+    span: Span | None = None
+
+
+class Equation(NamedTuple):
+    left: Variable
+    right: Variable
+    span: Span
+
+
+class ChipLine(NamedTuple):
+    reference: str
+    span: Span
+
+
+def tensor_of(factors: Sequence[Type]) -> Type:
+    """`1` for no factors, and otherwise nested to the right."""
+    product = factors[-1] if factors else UnitType()
+    for factor in reversed(factors[:-1]):
+        product = Tensor(factor, product)
+    return product
+
+
+def tuple_of(parts: Sequence[Term], span: Span | None = None) -> Term:
+    """`*` for no parts, and otherwise nested to the right."""
+    term = parts[-1] if parts else Star(span)
+    for part in reversed(parts[:-1]):
+        term = Pair(part, term, span)
+    return term
+
+
+def qubits_of(type_: Type) -> Iterator[tuple[QubitType, int]]:
+    """The qubits of a type from left to right, each with the sum of the grades around it."""
+    pending = [(type_, 0)]
+    while pending:
+        match pending.pop():
+            case QubitType() as qubit, shift:
+                yield qubit, shift
+            case Tensor(first, second), shift:
+                pending += ((second, shift), (first, shift))
+            case Shifted(grade, inner), shift:
+                pending.append((inner, shift + grade))
+
+
+def same_type(left: Type, right: Type) -> bool:
+    pending = [(left, right)]
+    while pending:
+        match pending.pop():
+            case QubitType(this), QubitType(that) if this == that:
+                pass
+            case UnitType(), UnitType():
+                pass
+            case Tensor(a, b), Tensor(c, d):
+                pending += ((a, c), (b, d))
+            case Shifted(early, a), Shifted(late, b) if early == late:
+                pending.append((a, b))
+            case _:
+                return False
+    return True
