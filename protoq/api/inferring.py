@@ -1,9 +1,97 @@
-"""The inferring methods of the public `Circuit` class."""
+"""The methods of the public `Circuit` class that infer and check stabilizer types."""
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from protoq.api.report import Check
 from protoq.api.view import CircuitView
+from protoq.circuit.circuit import Circuit
+from protoq.diagnostics import ProtoqError, Source, Span
+
+if TYPE_CHECKING:
+    from protoq.api.program import Program
+    from protoq.stabilizer.meaning import Type
+    from protoq.stabilizer.syntax import Names
+
+
+@dataclass(frozen=True)
+class Inference:
+    """A circuit's stabilizer type, in the syntax of a `check`.
+
+    From an assumption, `type` is that of the outputs, and `separable` lists groups of outputs, each in a pure state of
+    its own. Otherwise `type` is an arrow for X and for Z on each input, `separable` is None, and `t_lower_bound` is the
+    fewest T gates that the arrows allow to a Clifford+T circuit without ancillas, or None where they give no bound.
+    `steps` pairs each gate with the type after it, if they were asked for.
+    """
+
+    type: str
+    separable: list[list[int]] | None = None
+    t_lower_bound: int | None = None
+    steps: tuple[tuple[str, str], ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `protoq infer --json` prints."""
+        facts = {"t_lower_bound": self.t_lower_bound} if self.separable is None else {"separable": self.separable}
+        steps = {"steps": [{"gate": gate, "type": after} for gate, after in self.steps]} if self.steps else {}
+        return {"type": self.type, **facts, **steps}
 
 
 class Inferring(CircuitView):
-    pass
+    def infer(
+        self, assumption: str | None = None, *, explain: bool = False, program: Program | None = None
+    ) -> Inference:
+        """What the circuit makes of a stabilizer type such as `"ZI & IZ"`, or of X and Z on each wire.
+
+        `explain` adds the type after each gate. The `stabilizer` names of `program` may be used in the assumption.
+        """
+        from protoq.stabilizer.inference import beginnings
+        from protoq.stabilizer.meaning import Reader
+
+        circuit, span, assumed = self._circuit, None, None
+        if assumption is not None:
+            span = _text(assumption, "<assumption>")
+            assumed = Reader(span, _names(program), circuit.input_types, circuit.output_types).assumption()
+        whole = _infer(circuit, assumed, span)
+        steps = tuple(
+            (" ".join([gate.name, *map(str, wires)]), _infer(part, assumed, span).type)
+            for gate, wires, part in (beginnings(circuit) if explain else ())
+        )
+        return Inference(whole.type, whole.separable, whole.t_lower_bound, steps)
+
+    def check(self, claim: str, *, program: Program | None = None) -> Check:
+        """Decide a claim such as `"ZI & IZ -> XX & ZZ"`, which may use the `stabilizer` names of `program`."""
+        from protoq.api.claims import decide_type
+
+        span = _text(claim, "<claim>")
+        return decide_type(self._circuit, span, _names(program), span)
+
+    def check_equal(self, other: CircuitView) -> Check:
+        """Decide whether another circuit of the same shape does the same, up to a global phase."""
+        from protoq.api.claims import decide_equal
+
+        if not isinstance(other, CircuitView):
+            raise ProtoqError(f"`check_equal` takes a circuit, and not `{type(other).__name__}`")
+        return decide_equal(self._circuit, other._circuit, _text("left ~ right", "<claim>"))
+
+
+def _infer(circuit: Circuit, assumption: Type | None, span: Span | None) -> Inference:
+    from protoq.stabilizer.inference import images, output_type
+
+    if assumption is not None:
+        return Inference(*output_type(circuit, assumption, span))
+    arrows, bound = images(circuit)
+    return Inference(" & ".join(arrows), t_lower_bound=bound)
+
+
+def _text(text: str, name: str) -> Span:
+    if not isinstance(text, str):
+        raise ProtoqError(f'a stabilizer type is a string such as "XX & ZZ", and not `{type(text).__name__}`')
+    return Source.of(text, name).whole()
+
+
+def _names(program: Program | None) -> Names:
+    if program is not None and not hasattr(program, "_stabilizers"):
+        raise ProtoqError(f"`program` is what `protoq.load` gives, and not `{type(program).__name__}`")
+    return {} if program is None else program._stabilizers()

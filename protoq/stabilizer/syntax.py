@@ -191,6 +191,11 @@ def parse_type(span: Span) -> Node:
 
 def check_names(claim: Span, names: Names) -> None:
     """Refuse a type that is misspelt, or that leads to an unknown name or to one defined by itself."""
+    for word in RESERVED:
+        if word in names:
+            raise ProtoqError(
+                f"`{word}` already has a meaning in stabilizer types", names[word].span, help="choose another name"
+            )
     declarations_used(claim, names)
 
 

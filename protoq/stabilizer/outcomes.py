@@ -1,0 +1,183 @@
+"""Decides unions and separability, which speak of each sequence of measurement outcomes by itself.
+
+Outcomes are never listed. The search splits on a parity of them only when a part of the type depends on it.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from protoq.diagnostics import LimitError
+from protoq.diagnostics.limits import exceeded
+from protoq.diagnostics.progress import progress
+from protoq.stabilizer.assumptions import Case, most_cases, on_wires
+from protoq.stabilizer.meaning import TOLERANCE, Both, Either, Fixed, Separable, Type
+from protoq.stabilizer.paulis import MINUS, PHASE, Pauli, Subspace, z_on
+from protoq.stabilizer.reals import HALF, ONE, ZERO, Real
+from protoq.stabilizer.states import State
+
+
+@dataclass(frozen=True, eq=False)
+class _Pure(Separable):
+    """These slots are in one pure state, whichever input is given."""
+
+
+class Shortfall(NamedTuple):
+    """On outcomes of some probability: the expectation of each operator, and the purity of each group of wires."""
+
+    probability: Real
+    values: dict[Fixed | Separable, Real]
+
+
+def shortfall(case: Case, conclusion: Either | Separable) -> Shortfall | None:
+    """Where the conclusion fails, or None if it holds after every sequence of outcomes."""
+    if isinstance(conclusion, Either):
+        return _search(case, conclusion)
+    # Each side alone is far cheaper than both together, and nearly always settles the matter.
+    found, stuck = {}, None
+    for side in sorted(_sides(case, conclusion), key=lambda side: len(side.wires)):
+        try:
+            found[side.wires] = _search(case, side)
+        except LimitError as error:
+            stuck = error
+            continue
+        if found[side.wires] is None or len(case.state.group) == case.dilation.width:
+            return found[side.wires]
+    if stuck:
+        raise stuck
+    return _search(case, conclusion) if case.dilation.classical else found[conclusion.wires]
+
+
+def _sides(case: Case, separable: Separable) -> tuple[_Pure, _Pure]:
+    """Every vector of a subspace is a product just when one side of the cut has the same state in all of them."""
+    dilation = case.dilation
+    rest = frozenset([*range(dilation.outputs), *dilation.discarded]) - separable.wires
+    return _Pure(separable.wires, separable.text), _Pure(rest, separable.text)
+
+
+def _observed(case: Case, conclusion: Type) -> list[Pauli]:
+    observed: list[Pauli] = []
+    pending, seen = [conclusion], set[Type]()
+    while pending:
+        if (part := pending.pop()) in seen:
+            continue
+        seen.add(part)
+        match part:
+            case Fixed(operator):
+                observed += [operator] if isinstance(operator, Pauli) else operator.basis()
+            case _Pure(wires):
+                observed += on_wires(wires, case.dilation)
+            case Separable():
+                pending += _sides(case, part)
+            case _:
+                pending += part.parts
+    return observed
+
+
+def _search(case: Case, conclusion: Type) -> Shortfall | None:
+    pending = [(case.whole_final if case.clifford else case.final(_observed(case, conclusion)), conclusion)]
+    overlooked = ZERO
+    with progress("following measurement outcomes") as task:
+        while pending:
+            if task.done > most_cases():
+                raise exceeded("terms", "the type depends on too many measurement outcomes")
+            task.advance()
+            state, rest = pending.pop()
+            branch = _Branch(case, state)
+            left = branch.remainder(rest)
+            overlooked += branch.overlooked
+            if left is False:
+                branch.remainder(conclusion)
+                return Shortfall(branch.probability, branch.values)
+            if left is not True:
+                for sign in (MINUS, 0):
+                    half = state.copy()
+                    half.condition(branch.parity(left) | sign)
+                    pending.append((half, left))
+    if not case.never(overlooked):
+        raise LimitError("this fails by a little on many outcomes, which together come too near the tolerance to tell")
+    return None
+
+
+class _Branch:
+    """The outcomes that agree on the parities chosen so far."""
+
+    def __init__(self, case: Case, state: State) -> None:
+        self.case = case
+        self.state = state
+        self.probability = state.probability()
+        self.overlooked = ZERO
+        self.values: dict[Fixed | Separable, Real] = {}
+        self._parities: dict[Type, Pauli] = {}
+        self._remainders: dict[Type, Type | bool] = {}
+
+    def parity(self, remainder: Type) -> Pauli:
+        """One that the remainder may depend on."""
+        while isinstance(remainder, Both | Either):
+            remainder = remainder.parts[0]
+        return self._parities[remainder]
+
+    def remainder(self, part: Type) -> Type | bool:
+        """True if the type holds on all these outcomes, False if on none, and else the parts that are still open."""
+        if part not in self._remainders:
+            self._remainders[part] = self._is_nought(self.probability) or self._remainder(part)
+        return self._remainders[part]
+
+    def _remainder(self, part: Type) -> Type | bool:
+        match part:
+            case Fixed():
+                return self._fixed(part)
+            case _Pure():
+                return self._pure(part)
+            case Separable():
+                return self.remainder(Either(_sides(self.case, part)))
+        deciding, still_open = isinstance(part, Either), []
+        for inner in part.parts:
+            if (left := self.remainder(inner)) is deciding:
+                return deciding
+            if not isinstance(left, bool):
+                still_open.append(left)
+        return type(part)(tuple(still_open)) if still_open else not deciding
+
+    def _is_nought(self, chance: Real) -> bool:
+        if chance.exact or chance.value > TOLERANCE**2:
+            return not chance
+        self.overlooked += chance if chance.value > 0 else -chance
+        return True
+
+    def _fixed(self, part: Fixed) -> Type | bool:
+        state, bits = self.state, self.state.group.last
+        expectation = state.expectation(part.operator)
+        if self._is_nought((self.probability - expectation) * HALF):
+            return True
+        self.values[part] = expectation / self.probability
+        if abs((ONE + self.values[part]).value) <= (0 if expectation.exact else TOLERANCE**2):
+            return False
+        if isinstance(part.operator, Pauli):
+            residues = [state.group.reduce(part.operator) & ~PHASE]
+            residues = residues if state.factors or not residues[0] & ~bits else []
+        else:
+            residues = part.operator.modulo(state.group).basis()
+        return self._open(part, [*residues, _lowest(state.factor_bits & bits)])
+
+    def _pure(self, part: _Pure) -> Type | bool:
+        observed, state = on_wires(part.wires, self.case.dilation), self.state.copy()
+        state.restrict(Subspace([*observed, *map(z_on, self.case.dilation.classical)]))
+        if self._open(part, [_lowest(state.factor_bits & state.group.last)]):
+            return part
+        purity = state.purity(len(observed) // 2)
+        if self._is_nought(self.probability * (ONE - purity)):
+            return True
+        self.values[part] = purity
+        return False
+
+    def _open(self, part: Type, residues: list[Pauli]) -> Type | bool:
+        """The part, if one of these operators has bits that outcomes are still to settle, and otherwise False."""
+        bits = self.state.group.last
+        self._parities[part] = next((residue & bits for residue in residues if residue & bits), 0)
+        return part if self._parities[part] else False
+
+
+def _lowest(bits: int) -> int:
+    return bits & -bits
