@@ -1,28 +1,28 @@
 -- Reversible arithmetic in X, CNOT and Toffoli gates. A register holds a number with its first wire most significant,
 -- and every ancilla ends clean. Addition is the ripple-carry circuit of Cuccaro, Draper, Kutin and Moulton.
 
--- On `(Qubit^n) * Qubit^n`: (a, b) to (a, a + b mod 2^n).
-def adder n = box[(Qubit^n) * Qubit^n] (\(xs, ys) -> _turn (_add (_turn (xs, ys))))
+-- On `Qubit^n * Qubit^n`: (a, b) to (a, a + b mod 2^n).
+def adder n = box[Qubit^n * Qubit^n] (\(xs, ys) -> _turn (_add (_turn (xs, ys))))
 
--- On `(Qubit^n) * Qubit^n`: (a, b) to (a, b - a mod 2^n).
+-- On `Qubit^n * Qubit^n`: (a, b) to (a, b - a mod 2^n).
 def subtractor n = invert (adder n)
 
--- On `(Qubit^n) * (Qubit^n) * Qubit`: (a, b, t) with t flipped if a < b.
+-- On `Qubit^n * Qubit^n * Qubit`: (a, b, t) with t flipped if a < b.
 def comparator n =
-  box[(Qubit^n) * (Qubit^n) * Qubit] (\(xs, ys, t) ->
+  box[Qubit^n * Qubit^n * Qubit] (\(xs, ys, t) ->
     let (((), t), xs, ys) = _compare (lift _flag) ((), t) (reverse xs) (reverse ys) in
     (reverse xs, reverse ys, t))
 
--- On `(Qubit^n) * (Qubit^n) * Qubit^n`: (a, b, c) to (a, b, c + a·b mod 2^n).
+-- On `Qubit^n * Qubit^n * Qubit^n`: (a, b, c) to (a, b, c + a·b mod 2^n).
 def multiplier n =
-  box[(Qubit^n) * (Qubit^n) * Qubit^n] (\(xs, ys, zs) ->
+  box[Qubit^n * Qubit^n * Qubit^n] (\(xs, ys, zs) ->
     let (xs, ys, zs) = _add_product n (reverse xs) (reverse ys) (reverse zs) in
     (reverse xs, reverse ys, reverse zs))
 
--- On `(Qubit^n) * Qubit^n`: (a, b) to (a, a + b mod m), for a and b below m, and 0 < m < 2^n.
+-- On `Qubit^n * Qubit^n`: (a, b) to (a, a + b mod m), for a and b below m, and 0 < m < 2^n.
 def modadd n m =
   _require_fit n m;
-  box[(Qubit^n) * Qubit^n] (\(xs, ys) ->
+  box[Qubit^n * Qubit^n] (\(xs, ys) ->
     let ((), pair) = _add_modulo (lift _flag) (lift _sum) n m () (_turn (xs, ys)) in _turn pair)
 
 -- On `Qubit^n`: y to y·a mod m, for y < m < 2^n and odd m coprime to a.
@@ -40,10 +40,14 @@ def modmul n a m =
 def modexp n a m =
   let inverse = _inverse n a m in
   let product = _product n m in
-  box[(Qubit^(2 * n)) * Qubit^n] (\(xs, ys) ->
+  box[Qubit^(2 * n) * Qubit^n] (\(xs, ys) ->
     let (xs, ks, ys, zs) =
       _powers (product, invert product) m (a % m) inverse (reverse xs) [] (_constant n 1, reverse ys, _constant n 0) in
     _release 1 ks; _release 0 zs; (xs, reverse ys))
+
+check adder 2 : clean
+check adder 2 : ZIII & -IZII & IIZI & -IIIZ -> ZIII & -IZII & -IIZI & IIIZ      -- 1 + 1 = 2
+check comparator 1 : ZII & -IZI & IIZ -> -IIZ                                   -- 0 < 1
 
 {- Below, registers come least significant wire first, which is the way that a carry travels. -}
 
@@ -54,14 +58,18 @@ def _constant n value = reverse (init_register n value)
 def _release value qs = term_register value (reverse qs)
 
 -- Takes the register from u to v if the control is 1.
-def _change control u v qs = _change_onto control u v qs []
+def _change control u v qs = _change_onto control u v 0 0 0 qs []
 
-def _change_onto control (u : Nat) (v : Nat) qs done =
+-- Halving a long number costs its length, so 24 bits at a time are split off into low_u and low_v.
+def _change_onto control (u : Nat) (v : Nat) (ready : Nat) low_u low_v qs done =
   case qs of {
     [] -> (control, reverse done)
   | q :: rest ->
-      let (control, q) = if u % 2 == v % 2 then (control, q) else CNOT (control, q) in
-      _change_onto control (u / 2) (v / 2) rest (q :: done)
+      if ready == 0 then
+        let word = 16777216 in _change_onto control (u / word) (v / word) 24 (u % word) (v % word) (q :: rest) done
+      else
+        let (control, q) = if low_u % 2 == low_v % 2 then (control, q) else CNOT (control, q) in
+        _change_onto control u v (ready - 1) (low_u / 2) (low_v / 2) rest (q :: done)
   }
 
 {- Ripple carry. Every carry of xs + ys is computed in place, `top` sees the last, and `down` undoes them one by one,
@@ -161,7 +169,7 @@ def _double n m ys =
 def _product n m = repeat n (_horner_step n m)
 
 def _horner_step n m =
-  box[(Qubit^n) * (Qubit^n) * Qubit^n] (\(ks, ys, zs) ->
+  box[Qubit^n * Qubit^n * Qubit^n] (\(ks, ys, zs) ->
     let (top, rest) = uncons (reverse ys) in
     let (top, ks, zs) = _add_modulo (lift _flag_if) (lift _sum_if) n m top (ks, _double n m zs) in
     (ks, top :: reverse rest, zs))

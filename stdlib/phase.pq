@@ -9,6 +9,8 @@ def estimate_phase bits u state =
   let (estimate, state) = _kick_back u 1 bits [] state in
   (apply (inverse_qft bits, estimate), state)
 
+check box (estimate_phase 2 (box S)) : -Z -> ZII & -IZI & -IIZ      -- S turns |1⟩ by a quarter, which is 0.01 in binary
+
 def _kick_back u power bits done state =
   if bits == 0 then (done, state)
   else

@@ -29,6 +29,9 @@ def grover_rounds n solutions =
   else if n > 1000 then fail "the number of rounds is worked out in `Real`, which allows at most 1000 qubits"
   else floor (pi / (4 * asin (sqrt (real solutions / real (2 ^ n)))))
 
+check mark 1 1 ~ box[Qubit^1] (map Z)
+check grover 2 1 (mark 2 2) : -ZI & IZ      -- one round finds one item of four with certainty
+
 def _uniform n = box[Qubit^n] (map H)
 
 def _round n oracle reflect = box[Qubit^n] (\qs -> apply (reflect, apply (oracle, qs)))

@@ -35,6 +35,9 @@ def heisenberg n coupling : Hamiltonian =
   let bond = lift (\i -> [[PauliX i, PauliX (i + 1)], [PauliY i, PauliY (i + 1)], [PauliZ i, PauliZ (i + 1)]]) in
   map (\paulis -> (coupling, paulis)) (concat (map bond (range 0 (n - 1))))
 
+check pauli_rotation 2 (pi / 2) [PauliZ 0, PauliZ 1] : XI -> YZ
+check pauli_rotation 1 0.3 [PauliY 0] ~ box[Qubit^1] (map (RY 0.3))
+
 def _step n order (h : Hamiltonian) time =
   let parts =
     if order == 1 then _rotations n h time

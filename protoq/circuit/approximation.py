@@ -23,7 +23,8 @@ _DIGITS = 700
 def approximate(error: float, circuit: Circuit) -> Circuit:
     """`decompose`, then each `RZ` to within `error` in operator norm, global phase included.
 
-    Each distinct rotation is one shared subcircuit, and opposite angles are each other's exact inverse.
+    Each distinct rotation is one shared subcircuit, and opposite angles are each other's exact inverse. An
+    approximation is not diagonal, so an ancilla that a rotation acts on ends clean only to within the error.
     """
     if not (error > 0 and isfinite(error)):
         raise ProtoqError(

@@ -105,3 +105,7 @@ def test_bad_arguments(arith, expression, reason):
 def test_the_cost_example_grows_as_the_cube():
     small, large = protoq.load(ROOT / "examples" / "modexp_cost.pq").eval("map cost [16, 32]")
     assert large[-1] / small[-1] == pytest.approx(8, rel=0.02)
+
+
+def test_the_modules_own_claims_are_proved():
+    assert {check.verdict for check in protoq.load(ROOT / "stdlib" / "arith.pq").check().checks} == {"proved"}

@@ -59,3 +59,7 @@ def test_fifteen_is_factored():
 def test_bad_arguments(phase, expression, reason):
     with pytest.raises(protoq.ProtoqError, match=reason):
         phase.eval(expression)
+
+
+def test_the_modules_own_claims_are_proved():
+    assert {check.verdict for check in protoq.load(ROOT / "stdlib" / "phase.pq").check().checks} == {"proved"}

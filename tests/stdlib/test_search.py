@@ -61,3 +61,7 @@ def test_the_example():
 def test_bad_arguments(search, expression, reason):
     with pytest.raises(protoq.ProtoqError, match=reason):
         search.eval(expression)
+
+
+def test_the_modules_own_claims_are_proved():
+    assert {check.verdict for check in protoq.load(ROOT / "stdlib" / "search.pq").check().checks} == {"proved"}

@@ -7,6 +7,7 @@ from scipy.linalg import expm
 
 import protoq
 from tests.circuit.oracle import matrix_of, with_controls
+from tests.conftest import ROOT
 
 PAULIS = {"I": np.eye(2), "X": [[0, 1], [1, 0]], "Y": [[0, -1j], [1j, 0]], "Z": [[1, 0], [0, -1]]}
 
@@ -67,3 +68,7 @@ def test_short_chains_and_many_steps(trotter):
 def test_bad_arguments(trotter, expression, reason):
     with pytest.raises(protoq.ProtoqError, match=reason):
         trotter.eval(expression)
+
+
+def test_the_modules_own_claims_are_proved():
+    assert {check.verdict for check in protoq.load(ROOT / "stdlib" / "trotter.pq").check().checks} == {"proved"}
