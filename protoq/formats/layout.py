@@ -14,9 +14,11 @@ from heapq import heappop, heappush
 from protoq.circuit import gates
 from protoq.circuit.angles import multiply_phase
 from protoq.circuit.circuit import Call, Circuit, Instruction
+from protoq.circuit.counting import tally
 from protoq.circuit.hierarchy import resolve
+from protoq.circuit.meta import repeat
 from protoq.circuit.shapes import QUBIT
-from protoq.circuit.walk import permutation_power
+from protoq.circuit.walk import flatten, permutation_power
 from protoq.formats.names import callee_name
 from protoq.formats.parity import ALWAYS, ONE, ZERO, Parity, conjoin
 from protoq.formats.refusals import cannot_say, require_plain_wires
@@ -31,16 +33,17 @@ Value = int | Parity
 """What a wire is: the number of a qubit, or the formula of a bit."""
 
 
-def lay_out(circuit: Circuit, target: str) -> Layout:
-    """`target` is the format's name, for messages."""
+def lay_out(circuit: Circuit, target: str, *, resets: bool = True) -> Layout:
+    """`target` is the format's name, for messages. Without `resets`, a new qubit is taken rather than a used one."""
     require_plain_wires(circuit, target)
     with room_for_hierarchy():
         require_room(survey(circuit).size, target)
-        return _Placer(target, {}).whole(circuit)
+        return _Placer(target, {}, resets).whole(circuit)
 
 
 class _Placer:
-    def __init__(self, target: str, routines: dict[Circuit, Routine]) -> None:
+    def __init__(self, target: str, routines: dict[Circuit, Routine], resets: bool = True) -> None:
+        self.resets = resets
         self.target = target
         self.routines = routines
         self.body: list[Statement] = []
@@ -129,6 +132,8 @@ class _Placer:
     def call(self, call: Call, taken: list[Value]) -> Sequence[Value]:
         if survey(callee := unconditioned(call)).unitary:
             return [*_bits(taken), *self.invoke(self.routine(callee, call), call, taken)]
+        if call.repeats > LONGEST_UNROLLED and not tally(resolve(call)).steps:
+            return self.run(flatten(repeat(call.repeats, resolve(call))), taken)  # it only reorders wires
         if call.repeats > LONGEST_UNROLLED:
             return self.loop(resolve(call), call.repeats, taken)
         for _ in range(call.repeats):
@@ -224,7 +229,7 @@ class _Placer:
         """A qubit in |0>."""
         if self.clean:
             return heappop(self.clean)
-        if self.dirty:
+        if self.dirty and self.resets:
             self.body.append(Apply(_RESET, (self.dirty[0],)))
             return heappop(self.dirty)
         self.qubit_count += 1

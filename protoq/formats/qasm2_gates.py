@@ -10,10 +10,10 @@ from protoq.circuit.circuit import Circuit, Instruction
 from protoq.circuit.decomposition import rewrite
 from protoq.circuit.gates import Gate
 from protoq.circuit.guarding import guarded
-from protoq.circuit.hierarchy import subcircuits
 from protoq.circuit.shapes import qubits
 from protoq.diagnostics.numerals import show_whole
 from protoq.formats.qasm3_spelling import show_angle
+from protoq.formats.survey import instructions_of
 from protoq.formats.unitaries import PHASE_ANGLES
 
 _QELIB1 = {
@@ -37,8 +37,7 @@ _CONJUGATES: dict[Gate, tuple[list[str], Gate, list[str]]] = {
 
 def with_few_controls(circuit: Circuit) -> Circuit:
     """The circuit with the controls of each gate gathered into ancillas until `statements` can spell it."""
-    instructions = (action for part in subcircuits(circuit) for action in part.distinct_actions)
-    if not any(isinstance(action, Instruction) and _excess(action) > 0 for action in instructions):
+    if all(_excess(instruction) <= 0 for instruction in instructions_of(circuit)):
         return circuit
     return rewrite(circuit, "few controls", _gathered)
 

@@ -16,7 +16,8 @@ from protoq.formats.qasm_text import QasmText
 from protoq.formats.qiskit_reader import from_qiskit
 
 _DECLARATION = re.compile(r"(gate|opaque|qreg|creg)\s+(\w+)\s*(?:\[\s*(\d+))?")
-_HUGE_INDEX = re.compile(r"\[\s*0*[1-9]\d{9,}")
+_HUGE_INDEX = re.compile(r"\[\s*(0*[1-9]\d{9,})")
+_HUGE_VERSION = re.compile(r"OPENQASM\s+([\d.]{9,})")
 _COMPLAINT = re.compile(r"<input>:(\d+),(\d+): (.*)", re.DOTALL)
 _QUOTED = re.compile(r"(?<!\w)'([^'\n]*)'")
 _BYTES_PER_WIRE = 1000
@@ -28,9 +29,9 @@ _LEGACY = {custom.name: custom for custom in qasm2.LEGACY_CUSTOM_INSTRUCTIONS} |
 
 def read_qasm2(text: QasmText) -> Circuit:
     declared = _declarations(text)
-    if huge := _HUGE_INDEX.search(text.text):
-        # The parser would abort the process on a number that overflows its integers.
-        raise ProtoqError("this number is too large for a register", text.token(huge.start() + 1))
+    if huge := _HUGE_INDEX.search(text.text) or _HUGE_VERSION.search(text.text):
+        # The parser would panic on a number that overflows its integers.
+        raise ProtoqError("this number is too large", text.token(huge.start(1)))
     # A name that the file gives a meaning of its own keeps that meaning.
     legacy = [custom for name, custom in _LEGACY.items() if declared.get(name, "opaque") == "opaque"]
     try:

@@ -11,7 +11,7 @@ from openqasm3 import ast
 from protoq.circuit import gates
 from protoq.circuit.circuit import Circuit, Instruction
 from protoq.diagnostics import ProtoqError, plural
-from protoq.diagnostics.limits import require_memory
+from protoq.diagnostics.limits import recursion_room, require_memory
 from protoq.formats import formulas
 from protoq.formats import qasm3_values as values
 from protoq.formats.assembly import Assign, Choose, Command, Readout, Repeat, assemble
@@ -25,6 +25,9 @@ from protoq.formats.room import Tab
 from protoq.formats.unitaries import delay_instruction
 
 _BYTES_PER_WIRE = 500
+_DEEPEST_CALLS = 20_000
+"""The parser recurses partly on the C stack, which this leaves well short of its end."""
+
 _FIXED = "a circuit's gates are fixed before it runs"
 _REFUSED = {
     "WhileLoop": ("a `while` loop", f"{_FIXED}; use a `for` loop"),
@@ -41,7 +44,11 @@ _IGNORED = ("Pragma", "CalibrationGrammarDeclaration", "QuantumNop")
 
 def read_qasm3(text: QasmText) -> Circuit:
     reader = _Reader(text)
-    reader.run(parse(text))
+    try:
+        with recursion_room(_DEEPEST_CALLS):
+            reader.run(parse(text))
+    except RecursionError:
+        raise ProtoqError(f"the expressions or definitions in `{text.source.name}` are nested too deeply") from None
     return assemble(reader.commands, reader.qubit_count, reader.output_bits)
 
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 from typing import Any
 
+from antlr4 import PredictionMode  # type: ignore[import-untyped]
 from openqasm3 import parser as reference
 
 from protoq.diagnostics import ProtoqError, Span
-from protoq.diagnostics.limits import current_limits
 from protoq.formats.qasm_text import QasmText
 
 _COMPLAINT = re.compile(r"L(\d+):C(\d+): (.*)", re.DOTALL)
@@ -18,22 +18,31 @@ _LONG_NUMBER = re.compile(r"\d[\d_]{4000}")
 
 def parse(text: QasmText) -> list[Any]:
     """The statements of the program. `openqasm3.parse` would print some faults and lose the place of others."""
-    text.check_nesting(current_limits().nesting)
     if long := _LONG_NUMBER.search(text.text):
         raise ProtoqError("this number is too long", text.span(long.start(), long.start() + 10))
     if not text.text.strip():
         return []
-    lexer = reference.qasm3Lexer(reference.InputStream(text.text))
-    parser = reference.qasm3Parser(reference.CommonTokenStream(lexer))
-    for recogniser in (lexer, parser):
-        recogniser.removeErrorListeners()
-        recogniser.addErrorListener(_Listener(text))
     try:
-        return list(reference.QASMNodeVisitor().visitProgram(parser.program()).statements)
+        tree = _tree(text, PredictionMode.SLL)
+    except ProtoqError:
+        # The quick mode gives the right tree or none, so only a refusal needs the slow one.
+        tree = _tree(text, PredictionMode.LL)
+    try:
+        return list(reference.QASMNodeVisitor().visitProgram(tree).statements)
     except (reference.QASM3ParsingError, ValueError) as error:
         found = _COMPLAINT.match(str(error))
         span = text.token(text.offset(int(found[1]), int(found[2]))) if found else None
         raise ProtoqError(_QUOTED.sub(r"`\1`", found[3] if found else str(error)), span) from None
+
+
+def _tree(text: QasmText, mode: Any) -> Any:
+    lexer = reference.qasm3Lexer(reference.InputStream(text.text))
+    parser = reference.qasm3Parser(reference.CommonTokenStream(lexer))
+    parser._interp.predictionMode = mode
+    for recogniser in (lexer, parser):
+        recogniser.removeErrorListeners()
+        recogniser.addErrorListener(_Listener(text))
+    return parser.program()
 
 
 def span_of(text: QasmText, node: Any) -> Span | None:

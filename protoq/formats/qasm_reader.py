@@ -14,6 +14,7 @@ def read_qasm(source: Source) -> Circuit:
     """From a list of qubits to the same, or if the file measures, to the list of all its bits."""
     require_extra("qiskit", "qiskit", "reading OpenQASM")
     text = QasmText(source)
+    text.check_nesting()
     with progress("reading OpenQASM"), room_for_hierarchy():
         if text.version == 2:
             from protoq.formats.qasm2_reader import read_qasm2

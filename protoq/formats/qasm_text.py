@@ -16,7 +16,7 @@ LIBRARIES = ("qelib1.inc", "stdgates.inc")
 _COMMENT_OR_STRING = re.compile(r'//[^\n]*|/\*.*?(?:\*/|\Z)|"[^"\n]*"', re.DOTALL)
 _NOT_LINE_FEED = re.compile(r"[^\n]")
 _INCLUDE = re.compile(r"""include(?<!\winclude)\s*(?:"([^"\n]*)"|'([^'\n]*)')\s*;""")
-_VERSION = re.compile(r"\s*OPENQASM\s+(\d+)[\d.]*")
+_VERSION = re.compile(r"[\s;]*OPENQASM\s+(\d[\d.]*)")
 _SIGNS_OF_VERSION_3 = re.compile(r"stdgates\.inc|\b(?:qubit|bit|gphase|input|const|for|while|def)\b|[@$]")
 _UNUSUAL = re.compile(r'"[^"\n]*"|[^\n -~]')
 _SPELLINGS = {"→": "->", "π": "pi", "≠": "!=", "≤": "<=", "≥": ">="}
@@ -62,8 +62,10 @@ class QasmText:
         found = _TOKEN.match(self.text, offset)
         return found.end() if found else offset
 
-    def check_nesting(self, most: int) -> None:
-        depth = 0
+    def check_nesting(self) -> None:
+        depth, most = 0, current_limits().nesting
+        if self.version == 2 and max(map(len, self.text.split(";"))) <= most:
+            return  # there, brackets nest only within a statement
         for bracket in _BRACKET.finditer(self.text):
             depth += 1 if bracket[0] in "([{" else -1
             if depth > most:
@@ -139,6 +141,6 @@ def _code_of(source: Source) -> str:
 def _version_of(source: Source, code: str) -> int:
     if not (stated := _VERSION.match(code)):
         return 3 if _SIGNS_OF_VERSION_3.search(code) else 2
-    if stated[1] not in ("2", "3"):
+    if not re.fullmatch(r"2(\.0)?|3(\.\d)?", stated[1]):
         raise ProtoqError("only OpenQASM 2 and 3 can be read", Span(source, stated.start(1), stated.end()))
-    return int(stated[1])
+    return int(stated[1][0])

@@ -9,6 +9,7 @@ from typing import Any
 from qiskit import circuit as qk
 from qiskit.circuit import library
 from qiskit.circuit.classical import expr
+from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Clifford, Operator
 
 from protoq.circuit import gates
@@ -122,7 +123,7 @@ class _Reader:
                 return [Assign([target.bit for target in targets if isinstance(target, Stored)], values)]
             case qk.ControlFlowOp() | qk.BreakLoopOp() | qk.ContinueLoopOp():
                 return self.control_flow(operation, qubits, bits, scope)
-        if isinstance(operation, qk.Gate) or getattr(operation, "definition", None) is None:
+        if isinstance(operation, qk.Gate) or _definition(operation) is None:
             return [*placed(self.unitary(operation), qubits)]
         commands = self.block(operation.definition, range(len(qubits)), bits)
         steps = [command for command in commands if isinstance(command, tuple)]
@@ -192,7 +193,7 @@ class _Reader:
 
     def defined(self, operation: Any) -> list[Step]:
         name, width = operation.name, operation.num_qubits
-        definition = getattr(operation, "definition", None)
+        definition = _definition(operation)
         if operation.num_clbits or (definition is None and not (width and hasattr(operation, "params"))):
             raise ProtoqError(f"the instruction `{name}` has no definition, so it cannot be part of a circuit")
         if definition is not None:
@@ -218,6 +219,15 @@ class _Reader:
         if (key := (name, tuple(contents), width)) not in self.definitions:
             self.definitions[key] = called(steps, width, name)
         return self.definitions[key]
+
+
+def _definition(operation: Any) -> Any:
+    """Qiskit builds a definition only when it is asked for, so a fault in its arithmetic shows here."""
+    try:
+        return getattr(operation, "definition", None)
+    except (QiskitError, ArithmeticError, ValueError) as error:
+        reason = getattr(error, "message", error)
+        raise ProtoqError(f"`{operation.name}` cannot be built from the parameters it is given: {reason}") from None
 
 
 def _is_plainly_controlled(operation: Any) -> bool:

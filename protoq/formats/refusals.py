@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from protoq.circuit.circuit import Circuit, Instruction
-from protoq.circuit.hierarchy import subcircuits
 from protoq.circuit.shapes import BIT, QUBIT
 from protoq.diagnostics import ProtoqError
+from protoq.formats.survey import instructions_of
 
 
 def cannot_say(target: str, instruction: Instruction, reason: str, help: str | None = None) -> ProtoqError:
@@ -18,12 +18,10 @@ def cannot_say(target: str, instruction: Instruction, reason: str, help: str | N
 def require_plain_wires(circuit: Circuit, target: str) -> None:
     """Refuse a declared wire type, by the first gate that uses it if there is one."""
     reason = "that format has only qubits and bits, and no `{}` wires"
-    for part in subcircuits(circuit):
-        for action in part.distinct_actions:
-            if isinstance(action, Instruction) and action.gate.opaque:
-                for kind in (*action.inputs, *action.outputs):
-                    if kind not in (QUBIT, BIT):
-                        raise cannot_say(target, action, reason.format(kind.name))
+    for instruction in instructions_of(circuit):
+        for kind in (*instruction.inputs, *instruction.outputs) if instruction.gate.opaque else ():
+            if kind not in (QUBIT, BIT):
+                raise cannot_say(target, instruction, reason.format(kind.name))
     for kind in circuit.input_types:
         if kind not in (QUBIT, BIT):
             raise ProtoqError(f"cannot export to {target}: {reason.format(kind.name)}")

@@ -86,7 +86,8 @@ class Layout:
         if first == last:
             lines.append(f"The ancilla {qubit.format(first)} starts in |0>.")
         elif first < last:
-            lines.append(f"The ancillas {qubit.format(first)} to {qubit.format(last)} start in |0>.")
+            joint = "and" if last == first + 1 else "to"
+            lines.append(f"The ancillas {qubit.format(first)} {joint} {qubit.format(last)} start in |0>.")
         if self.output_qubits and len(self.output_qubits) != self.input_qubits:
             lines.append("Output qubits, in order: " + ", ".join(map(qubit.format, self.output_qubits)))
         if self.input_bits:

@@ -7,14 +7,13 @@ from dataclasses import replace
 
 from protoq.circuit import gates
 from protoq.circuit.circuit import Circuit, Instruction
-from protoq.circuit.counting import tally
-from protoq.diagnostics import ProtoqError
 from protoq.diagnostics.numerals import show_whole
 from protoq.formats.clifford import StimGate, stim_gates
 from protoq.formats.layout import lay_out
 from protoq.formats.refusals import cannot_say
 from protoq.formats.room import Tab, require_room, room_for_hierarchy
 from protoq.formats.statements import Apply, Branch, Condition, Invoke, Layout, Loop, Measure, Routine, Statement
+from protoq.formats.survey import instructions_of
 
 _MOST_REPEATS = 2**62
 _FURTHEST_LOOKBACK = 2**24 - 1
@@ -22,13 +21,19 @@ _FURTHEST_LOOKBACK = 2**24 - 1
 
 def write_stim(circuit: Circuit) -> str:
     with room_for_hierarchy():
-        return _Writer(lay_out(circuit, "Stim"), "bit_and" in tally(circuit).gates).text()
+        ands = (instruction for instruction in instructions_of(circuit) if instruction.gate is gates.BIT_AND)
+        layout = lay_out(circuit, "Stim")
+        record = [layout.bit_places[statement.bit] for statement in layout.body if isinstance(statement, Measure)]
+        if record != sorted(record) and max(record) < layout.output_bits:
+            # Measurements can be put in the order of the outputs only if their qubits are not used again.
+            layout = lay_out(circuit, "Stim", resets=False)
+        return _Writer(layout, next(ands, None)).text()
 
 
 class _Writer:
-    def __init__(self, layout: Layout, has_and: bool) -> None:
+    def __init__(self, layout: Layout, first_and: Instruction | None) -> None:
         self.layout = layout
-        self.has_and = has_and
+        self.first_and = first_and
         self.spellings: dict[Instruction, tuple[StimGate, ...]] = {}
         self.sizes: dict[Routine, int] = {}
         self.sweeps = {bit: f"sweep[{index}]" for index, bit in enumerate(layout.input_bits)}
@@ -114,8 +119,8 @@ class _Writer:
 
     def feedback(self, instruction: Instruction, name: str, target: str, condition: Condition) -> list[str]:
         instruction = replace(instruction, conditions=1)
-        if len(condition) > 1 and self.has_and:
-            raise ProtoqError("cannot export `bit_and` to Stim, whose only bit logic is exclusive or")
+        if len(condition) > 1 and self.first_and:
+            raise cannot_say("Stim", self.first_and, "its only bit logic is exclusive or")
         if len(condition) > 1:
             raise cannot_say("Stim", instruction, "it depends on several bits at once")
         if name not in ("X", "Y", "Z"):

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
 from protoq.circuit import gates
-from protoq.circuit.circuit import Action, Call, Circuit
-from protoq.circuit.hierarchy import bottom_up, resolve
+from protoq.circuit.circuit import Action, Call, Circuit, Instruction
+from protoq.circuit.hierarchy import bottom_up, resolve, subcircuits
 from protoq.circuit.shapes import BIT, QUBIT
 
 LONGEST_UNROLLED = 3
@@ -28,6 +29,12 @@ class Survey(NamedTuple):
 
 def survey(circuit: Circuit) -> Survey:
     return bottom_up(circuit, "survey", _survey)
+
+
+def instructions_of(circuit: Circuit) -> Iterator[Instruction]:
+    """The distinct instructions of each subcircuit."""
+    for part in subcircuits(circuit):
+        yield from (action for action in part.distinct_actions if isinstance(action, Instruction))
 
 
 def unconditioned(call: Call) -> Circuit:
