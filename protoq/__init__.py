@@ -8,10 +8,24 @@ from protoq.api.program import Program
 from protoq.api.report import Check, Report
 from protoq.diagnostics import LimitError, ProtoqError
 from protoq.diagnostics.limits import limits
+from protoq.lang.results import Data, Opaque
 
 __version__ = "0.1.0"
 
-__all__ = ["Check", "Circuit", "Counts", "LimitError", "Program", "ProtoqError", "Report", "limits", "load", "loads"]
+__all__ = [
+    "Check",
+    "Circuit",
+    "Counts",
+    "Data",
+    "LimitError",
+    "Opaque",
+    "Program",
+    "ProtoqError",
+    "Report",
+    "limits",
+    "load",
+    "loads",
+]
 
 
 def load_ipython_extension(shell: Any) -> None:

@@ -129,7 +129,10 @@ class Grammar:
         found = token if token and len(word[0]) <= len(token) and _OPERATOR.fullmatch(token) else word[0]
         described = describe_character(found) if len(found) == 1 else f"`{found}`"
         label = f"expected {expected}" if expected else ""
-        return ProtoqError(f"unexpected {described}", place(offset, len(found)), label, also=unclosed)
+        # Where a name would do, a word is unexpected only if it is a keyword.
+        misused = found.isalpha() and found.islower() and self._words[:1] and self._words[0] in accepted
+        hint = f"`{found}` is a keyword, so it cannot be a name" if misused and text[offset - 1] != "\n" else None
+        return ProtoqError(f"unexpected {described}", place(offset, len(found)), label, also=unclosed, help=hint)
 
     def _accepted(self, prefix: str, start: str | None) -> set[str]:
         """The terminals that could follow. The parser's own list is no guide once it has reduced on a bad token."""

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from itertools import pairwise
 
 from protoq.diagnostics.errors import Diagnostic, Label
 from protoq.diagnostics.source import Source
@@ -82,11 +83,15 @@ class _Layout:
         def column(offset: int) -> int:
             return len(lead) + _cells(printable(source.text[start : min(offset, end)]))
 
+        overlapping = any(first.span.end > second.span.start for first, second in pairwise(labels))
+        for group in [[label] for label in labels] if overlapping else [labels]:
+            yield from self.marked(group, column)
+
+    def marked(self, labels: list[Label], column: Callable[[int], int]) -> Iterator[str]:
         marks, filled = "", 0
-        for label, following in zip(labels, [*labels[1:], None], strict=True):
+        for label in labels:
             left = max(column(label.span.start), filled)
-            right = column(min(label.span.end, following.span.start) if following else label.span.end)
-            mark = ("^" if self.is_first(label) else "-") * max(right - left, 1)
+            mark = ("^" if self.is_first(label) else "-") * max(column(label.span.end) - left, 1)
             marks += " " * (left - filled) + self.paint(mark, self.style(label))
             filled = left + len(mark)
         yield self.row(f"{marks} {self.caption(labels[-1])}")

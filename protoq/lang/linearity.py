@@ -52,9 +52,8 @@ class _Usage:
                 self.term(bound)
                 self.scoped(pattern, body)
             case core.Lambda(_, parameter, body):
-                stops, self.stops = self.stops, False
+                # A function must be called, so one that stops excuses the path that made it too.
                 self.scoped(parameter, body)
-                self.stops = stops
             case core.Lift(_, body):
                 stops, self.stops = self.stops, False
                 self.lifts.append(term)
@@ -139,16 +138,16 @@ def _holding(binder: Binder, state: Constructed) -> list[str]:
     return [f"`{binder.name}` has type `{show_type(binder.type)}`, which holds {held}"]
 
 
-def _reusable(binder: Binder) -> str:
+def _reusable(binder: Binder, aim: str = "reuse it") -> str:
     return (
         "a function is used exactly once, as it may hold wires; "
-        f"to reuse it, bind it as `({binder.name} : !({show_type(binder.type)}))`, or define it with `def`"
+        f"to {aim}, bind it as `({binder.name} : !({show_type(binder.type)}))`, or define it with `def`"
     )
 
 
 def _how_to_drop(binder: Binder, state: Constructed) -> str:
     if has_head(binder.type, types.FUNCTION):
-        return _reusable(binder)
+        return _reusable(binder, "leave it unused")
     if state.head is types.QUBIT.head:
         return "return it, or end each qubit with `discard`, `meas` or `term0`"
     if state.head is types.BIT.head:

@@ -16,7 +16,7 @@ from pyrsistent import PMap, pmap
 from protoq.circuit.circuit import Call, Circuit
 from protoq.circuit.gates import GPHASE
 from protoq.circuit.shapes import wire_types
-from protoq.diagnostics import ProtoqError, Span
+from protoq.diagnostics import Span
 from protoq.diagnostics.limits import current_limits
 from protoq.lang import arithmetic, builtins, core, types, values
 from protoq.lang.faults import FAULTS, evaluating, in_library, located
@@ -232,7 +232,9 @@ class Reference:
         if isinstance(constant, core.Primitive):
             return Configuration(circuit, constant.function(*arguments))
         gate = constant.gate
+        self.places.append(partial.constant.span)
         instruction = values.instruction(gate, arguments[:1] if gate.parameter else (), partial.constant.span)
+        self.places.pop()
         if gate is GPHASE:
             return Configuration(replace(circuit, phases=circuit.phases.append(arguments[0])), ())
         wires = () if gate.parameter and not gate.inputs else arguments[-1]
@@ -294,6 +296,5 @@ def match(pattern: core.Pattern, value: Value, environment: Environment) -> Envi
 
 def bind(pattern: core.Pattern, value: Value, environment: Environment) -> Environment:
     if (extended := match(pattern, value, environment)) is None:
-        error: ProtoqError = type_error("the value does not fit this pattern")
-        raise error.at(pattern.span)
+        raise type_error("the value does not fit this pattern").at(pattern.span)
     return extended

@@ -72,7 +72,7 @@ class Scope:
         return Scope(rename(self.values), rename(self.types), rename(self.stabilizers))
 
     def value(self, name: syntax.Name, locals_: Iterable[str] = ()) -> Entity:
-        return self._find(name, self.values, "name" if name.text[0].islower() else "gate or constructor", locals_)
+        return self._find(name, self.values, "gate or constructor" if name.text[0].isupper() else "name", locals_)
 
     def type(self, name: syntax.Name) -> TypeName | Alias:
         return self._find(name, self.types, "type", ())

@@ -1,0 +1,2 @@
+type A = B * Nat
+type B = List A

@@ -1,0 +1,1 @@
+def f q r = if meas q then X r else r

@@ -1,0 +1,1 @@
+def f (q : Qubit) = if q then 1 else 0

@@ -1,0 +1,1 @@
+def f b = if b then 1 else "one"

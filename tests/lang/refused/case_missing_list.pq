@@ -1,0 +1,1 @@
+def f xs = case xs of { [] -> 0 | [x] -> x }

@@ -1,0 +1,1 @@
+def f (c : Circ(Nat, Qubit)) = c

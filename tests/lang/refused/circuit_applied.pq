@@ -1,0 +1,1 @@
+def main = box H (init0 ())

@@ -1,0 +1,1 @@
+def f q r = meas q == meas r

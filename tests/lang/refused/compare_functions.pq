@@ -1,0 +1,2 @@
+def same x y = x == y
+def main = same (lift H) (lift X)

@@ -1,0 +1,2 @@
+data A = Same
+data B = Same

@@ -1,0 +1,3 @@
+def f q =
+  let r = H q in
+  CNOT (r, q)

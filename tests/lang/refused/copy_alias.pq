@@ -1,0 +1,2 @@
+type Register = List Qubit
+def f (r : Register) = (r, r)

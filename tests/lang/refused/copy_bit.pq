@@ -1,0 +1,1 @@
+def f q = let b = meas q in (b, b)

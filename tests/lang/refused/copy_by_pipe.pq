@@ -1,0 +1,1 @@
+def f q = q |> \r -> CNOT (r, q)

@@ -1,0 +1,1 @@
+def f (q : Qubit) = replicate 2 q

@@ -1,0 +1,3 @@
+def f q =
+  let g = \r -> CNOT (q, r) in
+  (g (init0 ()), g (init0 ()))

@@ -1,0 +1,2 @@
+def dup x = (x, x)
+def main = let q = init0 () in dup (\() -> q)

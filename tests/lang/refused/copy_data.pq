@@ -1,0 +1,2 @@
+data Cell = Cell Qubit
+def f (c : Cell) = (c, c)

@@ -1,0 +1,2 @@
+data Step = Step (Nat -o Nat)
+def f (s : Step) = [s, s]

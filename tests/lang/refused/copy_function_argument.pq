@@ -1,0 +1,1 @@
+def twice f x = f (f x)

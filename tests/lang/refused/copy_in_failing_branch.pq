@@ -1,0 +1,1 @@
+def f b q = (if b then discard q; fail "no" else (), H q)

@@ -1,0 +1,1 @@
+def f (qs : List Qubit) = append qs qs

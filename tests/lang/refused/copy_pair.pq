@@ -1,0 +1,1 @@
+def f = let p = (1, init0 ()) in (p, p)

@@ -1,0 +1,2 @@
+def dup x = (x, x)
+def main = dup (init0 ())

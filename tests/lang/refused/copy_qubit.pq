@@ -1,0 +1,1 @@
+def copy q = (q, H q)

@@ -1,0 +1,1 @@
+def f (qs : List Qubit) = case qs of { [] -> [] | q :: rest -> append qs (q :: rest) }

@@ -1,0 +1,1 @@
+def f (x : Nat + Qubit) = (x, x)

@@ -1,0 +1,2 @@
+wire Photon
+def f (p : Photon) = (p, p)

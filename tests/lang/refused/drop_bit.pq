@@ -1,0 +1,1 @@
+def f q = let (q, b) = measure q in q

@@ -1,0 +1,2 @@
+def test q = discard q; true
+def f b q = b && test q

@@ -1,0 +1,1 @@
+def main = length [init0 ()]

@@ -1,0 +1,2 @@
+def fail reason = ()
+def f (q : Qubit) = fail "not the real one"

@@ -1,0 +1,1 @@
+def f q = let g = \() -> H q in ()

@@ -1,0 +1,2 @@
+data Two = Two Qubit Qubit
+def f (Two a b) = a

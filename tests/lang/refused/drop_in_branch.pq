@@ -1,0 +1,1 @@
+def f b q = if b then H q else init0 ()

@@ -1,0 +1,2 @@
+def entangle a b = CNOT (a, b)
+def f q = let g = entangle q in 0

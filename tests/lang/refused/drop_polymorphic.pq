@@ -1,0 +1,1 @@
+def main = fst (init0 (), init0 ())

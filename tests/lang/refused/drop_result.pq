@@ -1,0 +1,1 @@
+def f q = let r = H q in ()

@@ -1,0 +1,1 @@
+def f (q : Qubit) = let q = init0 () in q

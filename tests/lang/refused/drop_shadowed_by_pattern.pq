@@ -1,0 +1,1 @@
+def f (q : Qubit) qs = case qs of { [] -> [q] | q :: rest -> q :: rest }

@@ -1,0 +1,1 @@
+def f (q : Qubit) = lift (fail "later")

@@ -1,0 +1,1 @@
+def f (a, b) = let (_, b) = CNOT (a, b) in b

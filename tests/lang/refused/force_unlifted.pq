@@ -1,0 +1,1 @@
+def main = force 3

@@ -1,0 +1,1 @@
+gate Idle : Qubit -o Qubit { duraton = 4 }

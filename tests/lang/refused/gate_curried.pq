@@ -1,0 +1,1 @@
+def f (a : Qubit) (b : Qubit) = CNOT a b

@@ -1,0 +1,3 @@
+wire Photon
+gate Emit : Unit -o Photon { inverse = Filter }
+gate Filter : Photon -o Photon

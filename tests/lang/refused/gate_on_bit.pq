@@ -1,0 +1,1 @@
+def f q = H (meas q)

@@ -1,0 +1,1 @@
+gate Tune : Real -o Qubit

@@ -1,0 +1,1 @@
+def f qs = let [a, b] = qs in CNOT (a, b)

@@ -1,0 +1,1 @@
+def f c = box (\q -> CNOT (c, q))

@@ -1,0 +1,1 @@
+def f c qs = map (\q -> CNOT (c, q)) qs

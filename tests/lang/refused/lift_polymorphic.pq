@@ -1,0 +1,2 @@
+def keep x = lift x
+def main = keep (init0 ())

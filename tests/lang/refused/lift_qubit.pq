@@ -1,0 +1,1 @@
+def f q = lift (H q)

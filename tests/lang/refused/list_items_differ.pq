@@ -1,0 +1,1 @@
+def main = [init0 (), meas (init0 ())]

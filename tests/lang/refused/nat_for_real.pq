@@ -1,0 +1,1 @@
+def f (n : Nat) q = RZ n q

@@ -1,0 +1,2 @@
+data Two = Two Nat Nat
+def f (Two a) = a

@@ -1,0 +1,2 @@
+import qft
+def main = _transform

@@ -1,0 +1,1 @@
+def f (q : Qubit) : Bit = H q

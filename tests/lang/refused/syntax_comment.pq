@@ -1,0 +1,2 @@
+{- no end {- nested -}
+def main = 1

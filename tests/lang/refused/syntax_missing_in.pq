@@ -1,0 +1,5 @@
+def f q =
+  let r = H q
+  X r
+
+def main = box f

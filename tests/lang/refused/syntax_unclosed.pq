@@ -1,0 +1,2 @@
+def f q = CNOT (H q, init0 ()
+def main = box f

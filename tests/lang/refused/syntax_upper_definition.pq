@@ -1,0 +1,1 @@
+def Bell q = q

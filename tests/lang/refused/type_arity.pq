@@ -1,0 +1,1 @@
+def f (xs : List) = xs

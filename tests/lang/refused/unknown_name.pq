@@ -1,0 +1,2 @@
+def rotate q = H q
+def main = box rotat

@@ -1,0 +1,2 @@
+import states as s
+def main = ghz 3

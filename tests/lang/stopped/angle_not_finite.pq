@@ -1,0 +1,1 @@
+def main = box (RZ (2.0 ^ 5000))

@@ -1,0 +1,1 @@
+def main = control (box[Bit * Bit] swap)

@@ -1,0 +1,1 @@
+def main = zip [1, 2] [true]

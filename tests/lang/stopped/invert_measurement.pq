@@ -1,0 +1,4 @@
+def observe q =
+  meas (H q)
+
+def main = invert (box observe)

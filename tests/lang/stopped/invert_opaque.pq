@@ -1,0 +1,2 @@
+gate Oracle : Qubit -o Qubit
+def main = invert (box Oracle)

@@ -1,0 +1,1 @@
+def main = box[Qubit^(10 ^ 12)] id

@@ -1,0 +1,1 @@
+def main = with_computed (box meas) (box bit_not)

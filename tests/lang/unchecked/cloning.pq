@@ -1,0 +1,1 @@
+def main = let q = init0 () in CNOT (q, q)

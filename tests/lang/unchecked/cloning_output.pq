@@ -1,0 +1,1 @@
+def main = box[Qubit] (\q -> (q, q))

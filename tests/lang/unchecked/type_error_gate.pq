@@ -1,0 +1,1 @@
+def main = H (meas (init0 ()))

@@ -1,0 +1,1 @@
+def main = let (a, b) = init0 () in a

@@ -1,0 +1,1 @@
+def main = let q = init0 () in (H q, X q)
