@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from cmath import phase
 from collections.abc import Sequence
 from functools import cache
@@ -10,30 +11,37 @@ from typing import Any
 
 from protoq.circuit import gates
 from protoq.circuit.circuit import Instruction, Wires
-from protoq.diagnostics import ProtoqError
+from protoq.diagnostics import ProtoqError, plural
 from protoq.diagnostics.extras import require_extra
+from protoq.diagnostics.limits import require_memory
 from protoq.sim.basis import BasisStates, index_bits
 from protoq.sim.classical import ASSERTED, DIAGONAL, FLIPS, NEGLIGIBLE, false_assertion
 from protoq.sim.outcomes import Outcomes
 from protoq.sim.preparation import Operation
-from protoq.sim.statevector import require_room, root_matrix
+from protoq.sim.statevector import root_matrix
 
 _FEWEST_QUBITS = 22
+_FEWEST_QUBITS_ON_FEW_CORES = 25
+"""On one core NumPy is the quicker, so with few cores Aer is kept for runs in which its smaller memory counts."""
+_MANY_CORES = 4
+_BYTES_PER_AMPLITUDE = 32
 _LEAST_WORK = 1 << 30
 """Gates times amplitudes. Less is done before Qiskit could be imported."""
 _X = Instruction(gates.X)
 
 
 def suits_aer(body: Sequence[Operation], axes: int) -> bool:
-    """Whether Aer is installed and would be quicker: the run is large, and Aer would hold no more qubits than we do."""
-    if axes < _FEWEST_QUBITS or len(body) << axes < _LEAST_WORK or find_spec("qiskit_aer") is None:
+    """Whether Aer is installed, the run is large, and Aer would hold no more qubits than the state vector does."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    fewest = _FEWEST_QUBITS if cores >= _MANY_CORES else _FEWEST_QUBITS_ON_FEW_CORES
+    if axes < fewest or len(body) << axes < _LEAST_WORK or find_spec("qiskit_aer") is None:
         return False
     return _Deferred(body).width <= axes
 
 
 def run_aer(body: Sequence[Operation], outcomes: Outcomes) -> None:
     deferred = _Deferred(body)
-    require_room(deferred.width)
+    require_memory(_BYTES_PER_AMPLITUDE << deferred.width, f"a state vector of {plural(deferred.width, 'qubit')}")
     aer = require_extra("qiskit_aer", "qiskit", "simulating with Aer")
     from qiskit import QuantumCircuit
 
@@ -45,8 +53,9 @@ def run_aer(body: Sequence[Operation], outcomes: Outcomes) -> None:
             assertions.append(instruction)
         else:
             circuit.append(translate(instruction, len(qubits)), qubits, copy=False)
+    wires = [wire for wire in reversed(deferred.qubits) if wire in outcomes.needed]
     # Qiskit's first qubit is the least significant. With no wires left, any qubit's weights add up to 1.
-    circuit.save_probabilities(list(deferred.qubits.values())[::-1] or [0], label="weights")
+    circuit.save_probabilities([deferred.qubits[wire] for wire in reversed(wires)] or [0], label="weights")
     result = aer.AerSimulator(method="statevector").run(circuit, shots=1).result()
     if not result.success:
         raise ProtoqError(f"Aer could not run this circuit: {result.status}", help="try `--method statevector`")
@@ -54,7 +63,6 @@ def run_aer(body: Sequence[Operation], outcomes: Outcomes) -> None:
     for label, assertion in enumerate(assertions):
         if (probability := saved[str(label)][1 - ASSERTED[assertion.gate]]) > NEGLIGIBLE:
             raise false_assertion(assertion, probability)
-    wires = list(deferred.qubits)
     outcomes.add_exact(saved["weights"], lambda chosen: BasisStates(len(chosen), index_bits(chosen, wires)))
 
 

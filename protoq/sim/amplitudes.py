@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import partial
+from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -12,8 +13,8 @@ from protoq.diagnostics.limits import memory_budget
 from protoq.diagnostics.progress import Task
 from protoq.sim.basis import BasisStates, Indices, Weights, index_bits
 from protoq.sim.classical import ROUNDING
-from protoq.sim.mixture import Mixture, most_axes
-from protoq.sim.outcomes import USE_SHOTS, Outcomes
+from protoq.sim.mixture import Mixture
+from protoq.sim.outcomes import USE_SHOTS, Lister, Outcomes
 from protoq.sim.preparation import Operation
 from protoq.sim.sparse import SparseState
 from protoq.sim.staging import has_assertions
@@ -32,12 +33,12 @@ _AMPLITUDES_IN_A_BATCH = 1 << 22
 class AmplitudeRun:
     """`start` runs the body for as long as it is sparse, and `finish` runs the rest."""
 
-    def __init__(self, body: Sequence[Operation], outcomes: Outcomes, task: Task) -> None:
+    def __init__(self, body: Sequence[Operation], axes: int, outcomes: Outcomes, task: Task) -> None:
         self.body = body
         self.outcomes = outcomes
         self.task = task
         self.task.total = len(body)
-        self.axes = most_axes(body)
+        self.axes = axes
         self.budget = memory_budget()
         self.sparse = SparseState()
         self.position = 0
@@ -115,9 +116,15 @@ class AmplitudeRun:
                 return
             if mixture.count > _MOST_BRANCHES:
                 raise LimitError(f"measurements split this run into over {_MOST_BRANCHES:,} branches", help=USE_SHOTS)
-            mixture.step(*self.body[position])
+            try:
+                mixture.step(*self.body[position])
+            except LimitError as error:
+                if shots is None and mixture.count > 1:
+                    error.diagnostic = replace(error.diagnostic, help=f"{USE_SHOTS}, or {error.diagnostic.help}")
+                raise
             self.task.done = position
-        self.outcomes.add_exact(_squared(mixture).ravel(), partial(_states_at, mixture))
+        weights, states_at = _marginal(mixture, self.outcomes.needed)
+        self.outcomes.add_exact(weights.ravel(), states_at)
 
     def _too_branched(self, mixture: Mixture, shots: int) -> bool:
         if mixture.count == 1:
@@ -138,21 +145,28 @@ class AmplitudeRun:
                 while batch.count > 1 and batch.size > self._batch_size:
                     pending.append((batch.divide(), position))
                 batch.step(*self.body[position])
-            weights = _squared(batch)
+            weights, states_at = _marginal(batch, self.outcomes.needed)
             weights[weights <= ROUNDING] = 0
             counts = self.outcomes.random.multinomial(batch.counts, (weights / weights.sum(axis=0)).T).T.ravel()
-            self.outcomes.add_samples(_states_at(batch, np.flatnonzero(counts)), counts[counts > 0])
+            self.outcomes.add_samples(states_at(np.flatnonzero(counts)), counts[counts > 0])
             self.task.advance(int(batch.counts.sum()))
 
 
-def _squared(mixture: Mixture) -> Weights:
-    weights = np.abs(mixture.state.amplitudes)
+def _marginal(mixture: Mixture, needed: set[int]) -> tuple[Weights, Lister]:
+    """A row for each basis state of the needed qubits, a column for each branch, and the states at flat positions."""
+    weights, count = np.abs(mixture.state.amplitudes), mixture.count
     weights *= weights
-    return weights
+    axes: list[int] = []
+    for wire in mixture.state.wires:
+        if wire in needed:
+            axes.append(wire)
+        else:
+            halves = weights.reshape(1 << len(axes), 2, -1)
+            weights = halves[:, 0] + halves[:, 1]
 
+    def states_at(positions: Indices) -> BasisStates:
+        indices, branches = np.divmod(positions, count)
+        values = ((wire, row[branches]) for wire, row in mixture.values.items() if wire in needed)
+        return BasisStates(len(positions), chain(index_bits(indices, axes), values))
 
-def _states_at(mixture: Mixture, positions: Indices) -> BasisStates:
-    indices, branches = np.divmod(positions, mixture.count)
-    states = BasisStates(len(positions), index_bits(indices, mixture.state.wires))
-    states.masks |= BasisStates(len(positions), ((wire, row[branches]) for wire, row in mixture.values.items())).masks
-    return states
+    return weights.reshape(-1, count), states_at

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,11 +25,18 @@ class BasisStates:
         self.masks = {wire: pack(flags) for wire, flags in values}
 
     @staticmethod
+    def of(wires: Iterable[int], table: Flags) -> BasisStates:
+        """The states that are the columns of a table, with a row for each wire."""
+        states = BasisStates(table.shape[1])
+        states.masks = dict(zip(wires, _pack_rows(table), strict=True))
+        return states
+
+    @staticmethod
     def joined(parts: Sequence[BasisStates]) -> BasisStates:
         """The states of each part in turn. All have the same wires."""
         wires = list(parts[0].masks)
         table = np.hstack([part.table([part.masks[wire] for wire in wires]) for part in parts])
-        return BasisStates(table.shape[1], zip(wires, table, strict=True))
+        return BasisStates.of(wires, table)
 
     def step(self, instruction: Instruction, wires: Wires) -> None:
         """Apply a gate that takes basis states to basis states."""
@@ -59,10 +66,8 @@ class BasisStates:
     def select(self, chosen: Indices) -> None:
         """Keep these states, in this order, with any repeats."""
         varying, ones = self.varying(self.masks.values()), (1 << len(chosen)) - 1
-        packed = np.packbits(self.table(varying).take(chosen, axis=1), axis=1, bitorder="little")
-        new: Mapping[int, int] = {0: 0, self.ones: ones} | {
-            mask: int.from_bytes(row.tobytes(), "little") for mask, row in zip(varying, packed, strict=True)
-        }
+        new = {0: 0, self.ones: ones}
+        new.update(zip(varying, _pack_rows(self.table(varying).take(chosen, axis=1)), strict=True))
         self.masks = {wire: new[mask] for wire, mask in self.masks.items()}
         self.count, self.ones = len(chosen), ones
 
@@ -79,6 +84,11 @@ def pack(flags: Flags) -> int:
     return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")
 
 
+def _pack_rows(table: Flags) -> list[int]:
+    packed, length = np.packbits(table, axis=1, bitorder="little").tobytes(), -(-table.shape[1] // 8)
+    return [int.from_bytes(packed[start : start + length], "little") for start in range(0, len(packed), length)]
+
+
 def group_columns(table: Flags) -> tuple[Indices, Indices]:
     """The first of each set of equal columns, in the order of their bit strings, and the set that each column is in."""
     height, count = table.shape
@@ -89,7 +99,7 @@ def group_columns(table: Flags) -> tuple[Indices, Indices]:
             numbers <<= 1
             numbers |= row
     elif height:
-        packed = np.ascontiguousarray(np.packbits(table, axis=0).T)
+        packed = np.packbits(np.ascontiguousarray(table.T), axis=1)
         keys = packed.view(f"V{packed.shape[1]}").ravel()
     else:
         keys = np.zeros(count, np.int64)

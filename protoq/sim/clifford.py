@@ -45,10 +45,11 @@ class ParityRun:
             self._text.append(part if isinstance(part, str) else self._translate(*part))
 
     def finish(self, outcomes: Outcomes, task: Task) -> None:
-        """Measure the qubits that are left, and run."""
-        for wire, qubit in self.qubits.names.items():
-            self._text.append(f"M {qubit}\n")
-            self.bits[wire] = frozenset([self._record()])
+        """Measure the qubits that the readout needs, and run."""
+        read = {wire: qubit for wire, qubit in self.qubits.names.items() if wire in outcomes.needed}
+        self._text.append(f"M {' '.join(read.values())}")
+        self.bits = {wire: parity for wire, parity in self.bits.items() if wire in outcomes.needed}
+        self.bits |= {wire: frozenset([self._record()]) for wire in read}
         require_tableaux(1, self.qubits.count)
         seed = 0 if outcomes.shots is None else int(outcomes.random.integers(2**63))
         sampler = stim.Circuit("".join(self._text)).compile_sampler(seed=seed)
@@ -77,7 +78,7 @@ class ParityRun:
         return AffineSpace(origin, {wire: mask ^ records.ones * origin[wire] for wire, mask in masks.items()})
 
     def _sample(self, sampler: stim.CompiledMeasurementSampler, shots: int) -> BasisStates:
-        return BasisStates(shots, enumerate(np.ascontiguousarray(sampler.sample(shots).T)))
+        return BasisStates.of(range(self.measurements), np.ascontiguousarray(sampler.sample(shots).T))
 
     def _evaluate(self, records: BasisStates) -> BasisStates:
         term, states = (records.masks | {_ONE: records.ones}).__getitem__, BasisStates(records.count)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, cast
 
 from protoq.circuit import gates
 from protoq.circuit.builder import Builder
-from protoq.circuit.circuit import Circuit, Instruction
+from protoq.circuit.circuit import Circuit, Instruction, Wires
 from protoq.circuit.counting import width
 from protoq.circuit.shapes import BIT
 from protoq.diagnostics import LimitError, ProtoqError
@@ -17,7 +17,7 @@ from protoq.diagnostics.progress import Task, progress
 from protoq.sim.bits import run_bits
 from protoq.sim.classical import SUPERPOSING
 from protoq.sim.preparation import Operation, flat_circuit, instructions_of, lay_out, preparing, read_input
-from protoq.sim.staging import bring_forward, stage
+from protoq.sim.staging import bring_forward, most_axes, stage
 from protoq.sim.stim_text import is_clifford, is_linear
 
 if TYPE_CHECKING:
@@ -25,7 +25,10 @@ if TYPE_CHECKING:
 
 _NARROW = 12
 """Up to this width, dense branches side by side are quicker than a tableau for each."""
+_WIDEST_VECTOR_PREFERRED = 24
+"""Beyond this, Stim takes a circuit whose other gates all come in the readout, where they act on plain bits."""
 _MEMORY_FOR_A_PROOF = 1 << 28
+_LEAVE_IT_OUT = "leave the method out, and one that suits will be picked"
 _UNPROVED = "`term0` and `term1` held in every shot, but there are too many branches to check them in all"
 
 
@@ -43,9 +46,8 @@ def simulate(circuit: Circuit, input: str | None, shots: int | None, seed: int |
         _require_suitable(method, instructions, symbols)
     if method == "bits" or (method is None and _obstacle_to_bits(instructions, symbols) is None):
         return Finding("bits", {run_bits(circuit, symbols): shots or 1.0})
-    run = _Run(circuit, symbols, shots, seed)
     with progress("simulating") as task:
-        used, outcomes = run.by(method, instructions, task)
+        used, outcomes = _Run(circuit, symbols, shots, seed, task).by(method, instructions)
     finding = Finding(used, outcomes.found if shots is None else dict(sorted(outcomes.found.items())))
     if outcomes.unproved and not _assertions_hold(circuit, symbols):
         return replace(finding, warnings=(_UNPROVED,))
@@ -66,13 +68,12 @@ def _assertions_hold(circuit: Circuit, symbols: str) -> bool:
 
 
 def _obstacle_to_bits(instructions: Sequence[Instruction], symbols: str) -> ProtoqError | None:
-    advice = "leave the method out, and one that suits will be picked"
     if symbols.strip("01"):
-        return ProtoqError("the method `bits` cannot take `+` or `-` as an input", help=advice)
+        return ProtoqError("the method `bits` cannot take `+` or `-` as an input", help=_LEAVE_IT_OUT)
     for instruction in instructions:
         if instruction.gate in SUPERPOSING:
             title = f"the method `bits` cannot run `{instruction.name}`, which makes superpositions"
-            return ProtoqError(title, instruction.span, f"`{instruction.gate.name}` was added here", help=advice)
+            return ProtoqError(title, instruction.span, f"`{instruction.gate.name}` was added here", help=_LEAVE_IT_OUT)
     return None
 
 
@@ -85,7 +86,7 @@ def _require_suitable(method: str, instructions: Sequence[Instruction], symbols:
                 f"the method `stim` cannot run this `{instruction.name}`, which is not a Clifford gate",
                 instruction.span,
                 f"`{instruction.gate.name}` was added here",
-                help="leave the method out, and one that suits will be picked",
+                help=_LEAVE_IT_OUT,
             )
 
 
@@ -97,66 +98,66 @@ class _Run:
     symbols: str
     shots: int | None
     seed: int | None
+    task: Task
 
-    def by(self, method: str | None, instructions: Sequence[Instruction], task: Task) -> tuple[str, Outcomes]:
+    def by(self, method: str | None, instructions: Sequence[Instruction]) -> tuple[str, Outcomes]:
         start = preparing(self.circuit, self.symbols)
-        clifford = method in (None, "stim") and all(map(is_clifford, instructions))
-        if clifford and all(map(is_linear, instructions)):
-            return "stim", self._parities(start, task)
+        may_use_stim = method in (None, "stim")
+        if may_use_stim and all(map(is_linear, instructions)):
+            return "stim", self._parities(start)
         operations, outputs = lay_out(self.circuit, start)
         body, readout = stage(operations)
-        if clifford and (method == "stim" or width(self.circuit) > _NARROW):
-            return "stim", self._stim(body, self._outcomes(outputs, readout), task)
-        try:
-            outcomes = self._outcomes(outputs, readout)
-            return self._amplitudes(method, body, outcomes, task), outcomes
-        except LimitError:
-            # Gates that are not Clifford do not matter in the readout, so Stim may manage what has too many amplitudes.
-            if method is None and all(map(is_clifford, {instruction for instruction, _ in body})):
-                return "stim", self._stim(body, self._outcomes(outputs, readout), task)
-            raise
+        axes = most_axes(body)
+        if may_use_stim and all(map(is_clifford, _distinct(body))):
+            wide_clifford = width(self.circuit) > _NARROW and all(map(is_clifford, instructions))
+            if method == "stim" or wide_clifford or axes > _WIDEST_VECTOR_PREFERRED:
+                return "stim", self._stim(body, readout, outputs)
+        outcomes = self._outcomes(readout, outputs)
+        return self._amplitudes(method, body, axes, outcomes), outcomes
 
-    def _outcomes(self, outputs: tuple[int, ...], readout: Sequence[Operation]) -> Outcomes:
-        from numpy.random import default_rng
-
+    def _outcomes(self, readout: Sequence[Operation], outputs: Wires) -> Outcomes:
         from protoq.sim.outcomes import Outcomes
 
-        return Outcomes(outputs, self.shots, default_rng(self.seed), readout)
+        return Outcomes(readout, outputs, self.shots, self.seed)
 
-    def _parities(self, start: list[Operation], task: Task) -> Outcomes:
+    def _parities(self, start: list[Operation]) -> Outcomes:
         from protoq.sim.clifford import ParityRun
 
         run, flat = ParityRun(), flat_circuit(self.circuit)
         run.extend(*_unzipped(start))
         run.extend(cast("Sequence[Instruction]", flat.actions), flat.operands)
-        run.finish(outcomes := self._outcomes(flat.outputs, ()), task)
+        run.finish(outcomes := self._outcomes((), flat.outputs), self.task)
         return outcomes
 
-    def _stim(self, body: list[Operation], outcomes: Outcomes, task: Task) -> Outcomes:
+    def _stim(self, body: list[Operation], readout: list[Operation], outputs: Wires) -> Outcomes:
         from protoq.sim.clifford import ParityRun
         from protoq.sim.tableaux import TableauRun
 
-        if all(map(is_linear, {instruction for instruction, _ in body})):
-            linear, outcomes.readout = bring_forward(outcomes.readout, is_linear)
+        if all(map(is_linear, _distinct(body))):
+            linear, rest = bring_forward(readout, is_linear)
             run = ParityRun()
             run.extend(*_unzipped(body + linear))
-            run.finish(outcomes, task)
+            run.finish(outcomes := self._outcomes(rest, outputs), self.task)
         else:
-            TableauRun(*_unzipped(body), outcomes, task).finish()
+            TableauRun(*_unzipped(body), outcomes := self._outcomes(readout, outputs), self.task).finish()
         return outcomes
 
-    def _amplitudes(self, method: str | None, body: list[Operation], outcomes: Outcomes, task: Task) -> str:
+    def _amplitudes(self, method: str | None, body: list[Operation], axes: int, outcomes: Outcomes) -> str:
         from protoq.sim.aer import run_aer, suits_aer
         from protoq.sim.amplitudes import AmplitudeRun
 
         if method != "aer":
-            run = AmplitudeRun(body, outcomes, task)
-            if not (run.start() and method is None and suits_aer(body, run.axes)):
+            run = AmplitudeRun(body, axes, outcomes, self.task)
+            if not (run.start() and method is None and suits_aer(body, axes)):
                 run.finish()
                 return "statevector"
         run_aer(body, outcomes)
         return "aer"
 
 
-def _unzipped(operations: Sequence[Operation]) -> tuple[list[Instruction], list[tuple[int, ...]]]:
+def _distinct(operations: Sequence[Operation]) -> set[Instruction]:
+    return {instruction for instruction, _ in operations}
+
+
+def _unzipped(operations: Sequence[Operation]) -> tuple[list[Instruction], list[Wires]]:
     return [instruction for instruction, _ in operations], [wires for _, wires in operations]

@@ -27,7 +27,6 @@ from protoq.sim.classical import (
     target_count,
 )
 from protoq.sim.fusion import Placed, apply_gates
-from protoq.sim.preparation import Operation
 from protoq.sim.statevector import BYTES_PER_AMPLITUDE, Amplitudes, StateVector, require_room, root_matrix
 
 _GATES_HELD_BACK = 1000
@@ -147,6 +146,7 @@ class Mixture:
         sizes = np.bincount(group)
         if len(sizes) == self.count:
             return
+        require_memory(2 * BYTES_PER_AMPLITUDE * self.size, f"merging {self.count:,} branches")
         amplitudes, order = self.state.amplitudes, np.argsort(group, kind="stable")
         columns, parents = [], []
         for size in np.unique(sizes):
@@ -215,21 +215,6 @@ class Mixture:
             self._table = np.pad(self._table, ((0, len(self._spare_rows)), (0, 0)))
         self._rows[wire] = self._spare_rows.pop()
         self._table[self._rows[wire]] = value
-
-
-def most_axes(operations: Sequence[Operation]) -> int:
-    """A bound on the qubits that have an axis at once, when a mixture runs these operations from nothing."""
-    awake: set[int] = set()
-    most = 0
-    for instruction, wires in operations:
-        gate = instruction.gate
-        if gate.matrix is None:
-            awake.difference_update(wires)
-        elif gate not in DIAGONAL and not (gate in PERMUTING and awake.isdisjoint(wires)):
-            awake.update(wires[-2:] if gate is gates.SWAP else wires[-1:])
-            if len(awake) > most:
-                most = len(awake)
-    return most
 
 
 def squared_norms(columns: Amplitudes) -> Weights:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -12,11 +11,11 @@ from numpy.typing import NDArray
 from protoq.circuit.circuit import Wires
 from protoq.diagnostics import LimitError, plural
 from protoq.diagnostics.errors import rounded
-from protoq.diagnostics.limits import current_limits, flag, in_bytes, memory_budget
+from protoq.diagnostics.limits import current_limits, flag, in_bytes, memory_budget, require_memory
 from protoq.sim.basis import BasisStates, Flags, Indices, Weights, group_columns
 from protoq.sim.classical import ASSERTED, NEGLIGIBLE, ROUNDING, false_assertion
 from protoq.sim.preparation import Operation
-from protoq.sim.staging import has_assertions
+from protoq.sim.staging import essential, has_assertions
 
 Counts = NDArray[np.int64]
 Lister = Callable[[Indices], BasisStates]
@@ -26,20 +25,22 @@ MOST_OUTCOMES = 1 << 24
 USE_SHOTS = "sample it instead with `--shots 1000`"
 
 _BYTES_PER_OUTCOME = 300
+_BYTES_PER_STATE = 100
+_STATES_SURVEYED = 1 << 18
 _SIGNIFICANT_DIGITS = 13
 
 
-@dataclass
 class Outcomes:
-    """A method hands in the wires that its body leaves alive. `readout` takes them from there to `outputs`."""
+    """A method hands in basis states of the `needed` wires, and the readout takes them from there to the outputs."""
 
-    outputs: Wires
-    shots: int | None
-    random: np.random.Generator
-    readout: Sequence[Operation] = ()
-    found: dict[str, float] = field(default_factory=dict)
-    unproved: bool = False
-    """Some assertion has been checked on samples alone."""
+    def __init__(self, readout: Sequence[Operation], outputs: Wires, shots: int | None, seed: int | None) -> None:
+        self.readout, self.needed = essential(readout, outputs)
+        self.outputs = outputs
+        self.shots = shots
+        self.random = np.random.default_rng(seed)
+        self.found: dict[str, float] = {}
+        self.unproved = False
+        """Whether some assertion has been checked on samples alone."""
 
     def add_exact(self, weights: Weights, states_at: Lister) -> None:
         """Take the whole distribution. Assertions are checked on all of it, even if only samples are wanted."""
@@ -47,6 +48,9 @@ class Outcomes:
             self.add_drawn(weights, states_at, self.shots)
             return
         possible, weights = _possible(weights)
+        if self.shots is None and len(possible) > MOST_OUTCOMES:
+            self.require_room(self._fewest_outcomes(possible[weights > NEGLIGIBLE], states_at), at_least=True)
+        require_memory(len(possible) * _BYTES_PER_STATE, f"going through {plural(len(possible), 'basis state')}")
         states = states_at(possible)
         self._read_out(states, weights)
         if self.shots is None:
@@ -61,9 +65,15 @@ class Outcomes:
 
     def add_drawn(self, weights: Weights, states_at: Lister, shots: int) -> None:
         """Take some of the shots, by drawing them from this distribution."""
-        possible, weights = _possible(weights)
-        counts = self.random.multinomial(shots, weights)
-        self.add_samples(states_at(possible[counts > 0]), counts[counts > 0])
+        if shots < len(weights):
+            steps = np.cumsum(weights)
+            drawn = steps.searchsorted(np.sort(self.random.random(shots)) * steps[-1], side="right")
+            taken, counts = np.unique(drawn, return_counts=True)
+        else:
+            possible, weights = _possible(weights)
+            counts = self.random.multinomial(shots, weights)
+            taken, counts = possible[counts > 0], counts[counts > 0]
+        self.add_samples(states_at(taken), counts)
 
     def add_samples(self, states: BasisStates, counts: Counts) -> None:
         """Take some of the shots: each of these states, so many times."""
@@ -76,7 +86,7 @@ class Outcomes:
         needed = count * (_BYTES_PER_OUTCOME + 5 * len(self.outputs))
         limit = current_limits().memory
         if self.shots is None and count > (MOST_OUTCOMES if limit is None else MOST_OUTCOMES**2):
-            many = "more than " * at_least + _many(count)
+            many = f"more than 2^{count.bit_length() - 1}" if at_least else _many(count)
             raise LimitError(f"there are {many} outcomes, which is too many to list", help=USE_SHOTS)
         if (needed > 2**24 or limit is not None) and needed > (budget := memory_budget()):
             work = f"listing {plural(count, 'outcome')}"
@@ -84,6 +94,14 @@ class Outcomes:
                 f"{work} needs {in_bytes(needed)} of memory, and {in_bytes(budget)} is free",
                 help=f"{'take fewer shots' if self.shots else USE_SHOTS}, or raise the limit with `{flag('memory')}`",
             )
+
+    def _fewest_outcomes(self, possible: Indices, states_at: Lister) -> int:
+        """A safe guess from how seldom random states share an outcome. Counting them could take minutes."""
+        states = states_at(np.sort(np.random.default_rng(0).choice(possible, _STATES_SURVEYED)))
+        for operation in self.readout:
+            states.step(*operation)
+        _, sizes = self._totals(states, np.ones(states.count, np.int64))
+        return int(_STATES_SURVEYED**2 / (1.5 * (sizes @ (sizes - 1)) + 100))
 
     def _read_out(self, states: BasisStates, weights: Weights | None) -> None:
         for instruction, wires in self.readout:
@@ -119,7 +137,7 @@ def _many(count: int) -> str:
 
 def _strings(table: Flags) -> list[str]:
     width, count = table.shape
-    text = (table.view(np.uint8) + ord("0")).T.tobytes().decode()
+    text = (np.ascontiguousarray(table.T).view(np.uint8) + ord("0")).tobytes().decode()
     return [text[start : start + width] for start in range(0, len(text), width)] if width else [""] * count
 
 

@@ -25,7 +25,7 @@ _BIT_STARTS = {"0": [Instruction(gates.NEW_BIT, (False,))], "1": [Instruction(ga
 
 def instructions_of(circuit: Circuit) -> list[Instruction]:
     """Each distinct instruction of a circuit, after refusing one that is too long to run or has no meaning."""
-    if (steps := tally(circuit).steps) > current_limits().gates:
+    if (steps := _length(circuit)) > current_limits().gates:
         raise exceeded("gates", f"simulation runs every gate, and this circuit has {plural(steps, 'gate')}")
     found = [
         action for part in subcircuits(circuit) for action in part.distinct_actions if isinstance(action, Instruction)
@@ -91,6 +91,10 @@ def lay_out(circuit: Circuit, start: list[Operation]) -> tuple[list[Operation], 
     return [*start, *walk], walk.outputs
 
 
+def _length(circuit: Circuit) -> int:
+    return tally(circuit).steps if circuit.calls else len(circuit.actions)
+
+
 def _require_room(circuit: Circuit) -> None:
-    steps = tally(circuit).steps
+    steps = _length(circuit)
     require_memory(steps * _BYTES_PER_OPERATION, f"laying out {plural(steps, 'gate')}")

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from protoq.circuit import gates
-from protoq.circuit.circuit import Instruction
-from protoq.sim.classical import ASSERTED, SUPERPOSING
+from protoq.circuit.circuit import Instruction, Wires
+from protoq.sim.classical import ASSERTED, DIAGONAL, FLIPS, PERMUTING, SUPERPOSING
 from protoq.sim.preparation import Operation
 
-DISCARDS = (gates.DISCARD, gates.DISCARD_BIT)
+_DISCARDS = (gates.DISCARD, gates.DISCARD_BIT)
+_DISCARD = Instruction(gates.DISCARD)
 _STARTS = (gates.INIT0, gates.INIT1)
 
 
@@ -40,7 +41,7 @@ def _backwards_discarding_early(operations: Sequence[Operation]) -> Iterator[Ope
     discards: dict[int, Operation] = {}
     for operation in reversed(operations):
         instruction, wires = operation
-        if instruction.gate in DISCARDS:
+        if instruction.gate in _DISCARDS:
             discards[wires[0]] = operation
             continue
         if discards:
@@ -62,6 +63,36 @@ def bring_forward(
             rest.append((instruction, wires))
             busy.update(wires)
     return first, rest
+
+
+def essential(readout: Sequence[Operation], outputs: Wires) -> tuple[list[Operation], set[int]]:
+    """The part of a readout that its outputs and assertions depend on, and the wires that this part starts from."""
+    kept: list[Operation] = []
+    needed = set(outputs)
+    for instruction, wires in reversed(readout):
+        gate, given = instruction.gate, wires[: len(instruction.outputs)]
+        if gate in DIAGONAL or (gate not in ASSERTED and needed.isdisjoint(wires[-1:] if gate in FLIPS else given)):
+            continue
+        kept += [(_DISCARD, (wire,)) for wire in given if wire not in needed]
+        kept.append((instruction, wires))
+        needed.difference_update(given)
+        needed.update(wires[: len(instruction.inputs)])
+    return kept[::-1], needed
+
+
+def most_axes(operations: Sequence[Operation]) -> int:
+    """A bound on the qubits that may be in superposition at once, each of which doubles a state vector."""
+    awake: set[int] = set()
+    most = 0
+    for instruction, wires in operations:
+        gate = instruction.gate
+        if gate.matrix is None:
+            awake.difference_update(wires)
+        elif gate not in DIAGONAL and not (gate in PERMUTING and awake.isdisjoint(wires)):
+            awake.update(wires[-2:] if gate is gates.SWAP else wires[-1:])
+            if len(awake) > most:
+                most = len(awake)
+    return most
 
 
 def has_assertions(operations: Iterable[Operation]) -> bool:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from functools import cache
-from itertools import chain, compress, count
+from functools import reduce
+from operator import iconcat, itemgetter
 
 from protoq.circuit import gates
 from protoq.circuit.circuit import Instruction, Wires
@@ -36,7 +36,7 @@ class StimQubits:
         self.names: dict[int, str] = {}
         self.count = 0
         self._spare: list[str] = []
-        self._template = cache(_template)
+        self._templates = _Templates()
 
     def start(self, wire: int) -> bool:
         """Give a wire a qubit, and say whether that qubit has been used before."""
@@ -64,20 +64,22 @@ class StimQubits:
 
         No Python code runs for a plain gate: that would take longer than Stim takes to simulate it.
         """
-        templates, start = list(map(self._template, instructions)), 0
-        for stop in chain(compress(count(), map("".__eq__, templates)), [len(templates)]):
-            if start < stop:
-                qubits = map(self.names.__getitem__, chain.from_iterable(operands[start:stop]))
-                yield "".join(templates[start:stop]) % tuple(qubits)
-            if stop < len(templates):
+        templates, start = [*map(self._templates.__getitem__, instructions), ""], 0
+        while start < len(instructions):
+            if start < (stop := templates.index("", start)):
+                wires: list[int] = reduce(iconcat, operands[start:stop], [])
+                yield "".join(templates[start:stop]) % itemgetter(*wires)(self.names)
+            if stop < len(instructions):
                 yield instructions[stop], operands[stop]
             start = stop + 1
 
 
-def _template(instruction: Instruction) -> str:
+class _Templates(dict[Instruction, str]):
     """A line with a gap for each wire, or nothing if the instruction is not one Stim gate on all its wires."""
-    width = len(instruction.inputs)
-    match stim_gates(instruction):
-        case [(name, positions)] if positions == tuple(range(width)):
-            return f"{name}{' %s' * width}\n"
-    return ""
+
+    def __missing__(self, instruction: Instruction) -> str:
+        self[instruction], width = "", len(instruction.inputs)
+        match stim_gates(instruction):
+            case [(name, positions)] if positions == tuple(range(width)):
+                self[instruction] = f"{name}{' %s' * width}\n"
+        return self[instruction]

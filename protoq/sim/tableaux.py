@@ -19,7 +19,7 @@ from protoq.sim.basis import BasisStates
 from protoq.sim.classical import ASSERTED, FORGETTING, act, false_assertion
 from protoq.sim.clifford import require_tableaux
 from protoq.sim.outcomes import USE_SHOTS, Outcomes
-from protoq.sim.staging import DISCARDS, bring_forward, has_assertions
+from protoq.sim.staging import has_assertions
 from protoq.sim.stim_text import StimQubits
 
 _MOST_BRANCHES = 1 << 12
@@ -45,10 +45,7 @@ class TableauRun:
         self.steps: list[Step] = []
         for part in self.qubits.stretches(instructions, operands):
             self.steps += [partial(_unitary, stim.Circuit(part), ())] if isinstance(part, str) else self._steps(*part)
-        # A qubit that is only discarded is left out, since its outcomes would multiply those to be listed.
-        discards, outcomes.readout = bring_forward(outcomes.readout, lambda instruction: instruction.gate in DISCARDS)
-        unread = {wires[0] for _, wires in discards}
-        self.read = {wire: int(qubit) for wire, qubit in self.qubits.names.items() if wire not in unread}
+        self.read = {wire: int(qubit) for wire, qubit in self.qubits.names.items() if wire in outcomes.needed}
         outcomes.unproved |= outcomes.shots is not None and has_assertions(zip(instructions, operands, strict=True))
 
     def finish(self) -> None:
@@ -99,7 +96,7 @@ class TableauRun:
         for shot in range(shots):
             coins = random.integers(256, size=directions.shape[1], dtype=np.uint8)
             flips[:, shot] = np.bitwise_count(np.bitwise_xor.reduce(directions & coins, axis=1)) & 1
-        states = BasisStates(shots, zip(self.read, flips.view(bool), strict=True))
+        states = BasisStates.of(self.read, flips.view(bool))
         states.masks = {wire: states.masks.get(wire, 0) ^ states.ones * start for wire, start in origin.items()}
         self.outcomes.add_samples(states, np.ones(shots, np.int64))
 
