@@ -132,3 +132,10 @@ def term_register value qs =
 
 -- Ends each qubit of a register, whatever its state.
 def discard_all qs = foldl (\() q -> discard q) () qs
+
+check (\(a : Qubit, b : Qubit) -> swap (a, b)) ~ SWAP
+check box[Qubit^3] reverse ~ box[Qubit^3] (at2 0 2 SWAP)
+check box[Qubit^3] (at2 2 0 CNOT) : (IIX -> XIX) & (ZII -> ZIZ)
+check iterate 4 T ~ Z
+check init_register 3 6 : -ZII & -IZI & IIZ
+check box[Qubit^3] (term_register 6) : -ZII & -IZI & IIZ -> clean

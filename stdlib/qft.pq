@@ -23,3 +23,10 @@ def _rotate angle target controls =
       let (target, rest) = _rotate (angle / 2) target rest in
       (target, c :: rest)
   }
+
+-- The number x goes to a product of states in which the kth qubit, from 1, is turned by x / 2^k of a circle.
+check qft 3 : ZII & IZI & IIZ -> XII & IXI & IIX
+check qft 3 : ZII & IZI & -IIZ -> -XII & IYI & (IIX + IIY) / sqrt(2)
+check qft 4 :
+  ZIII & IZII & -IIZI & -IIIZ -> -X0 & -Y1 & (Y2 - X2) / sqrt(2) & cos(3 * pi / 8) * X3 + sin(3 * pi / 8) * Y3
+check compose (qft 5) (inverse_qft 5) ~ box[Qubit^5] id

@@ -141,8 +141,8 @@ class _Survey:
             self._costs[part] = self._cost(part)
 
     def _cost(self, circuit: Circuit) -> _Cost:
-        uneven = {}
-        plain = {}
+        uneven: dict[Action, _Cost] = {}
+        plain: dict[Action, str] = {}
         for action in circuit.distinct_actions:
             if isinstance(action, Call):
                 uneven[action] = self._call_cost(action)

@@ -148,7 +148,7 @@ def beginnings(circuit: Circuit) -> Iterator[tuple[Instruction, Wires, Circuit]]
     """Each gate with its wires, and the circuit up to it, whose outputs are the wires alive in the order made."""
     if (size := tally(circuit).steps) > _MOST_GATES_EXPLAINED:
         raise ProtoqError(
-            f"an explanation lists at most {plural(_MOST_GATES_EXPLAINED, 'gate')}, and this has {plural(size, 'gate')}",
+            f"an explanation lists at most {_MOST_GATES_EXPLAINED:,} gates, and this has {plural(size, 'gate')}",
             help="explain one part of the circuit at a time",
         )
     flat = flatten(circuit)

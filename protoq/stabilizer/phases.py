@@ -160,7 +160,7 @@ def specialised(steps: Iterable[Step], group: Group) -> list[Step]:
 
 
 def light_cone(steps: Sequence[Step], observed: Iterable[Pauli]) -> tuple[list[Step], Subspace]:
-    """The steps that can change the expectation of a product of some operators, and the span of all that is involved."""
+    """The steps that can change the expectation of a product of some operators, and the span of all involved."""
     cone, kept = Subspace(observed), list[Step]()
     for step in reversed(steps):
         reaches = any(odd(row & mask) for mask in map(dual, step.axes) for row in cone)

@@ -4,7 +4,7 @@ A type here is a matrix, `("&", parts)`, `("|", parts)` or `("separable", wires)
 """
 
 import re
-from functools import reduce
+from functools import cache, reduce
 from itertools import product
 
 import numpy as np
@@ -18,6 +18,7 @@ PAULIS = {"I": np.eye(2), "X": np.array([[0, 1], [1, 0]]), "Y": np.array([[0, -1
 SMALL = 1e-7
 
 
+@cache
 def pauli(letters):
     return reduce(np.kron, [PAULIS[letter] for letter in letters], np.eye(1, dtype=complex))
 
