@@ -5,8 +5,7 @@ from __future__ import annotations
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import partial
-from math import isfinite
-from numbers import Integral, Real
+from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 from protoq.api.circuit import Circuit
@@ -111,12 +110,14 @@ class HybridProgram(Program):
 
     def block(self, index: int, /, **angles: float) -> Circuit:
         """`compile().blocks[index]` as a circuit, with a value for each parameter. Its results follow its qubits."""
+        from protoq.hybrid.settings import is_finite_real
+
         kernels = self._compiled().kernels
         if _whole_number("index", index, 0) >= len(kernels):
             raise ProtoqError(f"there is no block {index}, since the program has {plural(len(kernels), 'block')}")
         block = kernels[index].block
         names = [parameter.name for parameter in block.parameters]
-        if set(angles) != set(names) or not all(isinstance(one, Real) and isfinite(one) for one in angles.values()):
+        if set(angles) != set(names) or not all(map(is_finite_real, angles.values())):
             wanted = "a finite number for each of " + ", ".join(f"`{name}`" for name in names) if names else "no angles"
             raise ProtoqError(f"block {index} takes {wanted}")
         bound = {key: replace(key, parameters=(float(angles[angle.name]),)) for key, angle in block.angles.items()}
@@ -126,14 +127,13 @@ class HybridProgram(Program):
     def run(self, shots: int = 1, seed: int | None = None, reference: bool = False) -> HybridRun:
         """Run the whole program `shots` times on the simulator. `reference` interprets the source directly."""
         from protoq.hybrid.core import Output, array_size
-        from protoq.hybrid.device import sample
+        from protoq.hybrid.device import require_qubits, sample
         from protoq.hybrid.reference import interpret
         from protoq.hybrid.runtime import executable
-        from protoq.sim.statevector import require_room
 
         shots, seed = _whole_number("shots", shots, 1), None if seed is None else _whole_number("seed", seed, 0)
         compiled = self._compiled()
-        require_room(compiled.width)
+        require_qubits(compiled)
         elements = sum(array_size(found.value) or 1 for found in compiled.body if isinstance(found, Output))
         require_memory(shots * (_BYTES_PER_SHOT + elements * _BYTES_PER_ELEMENT), f"keeping {plural(shots, 'shot')}")
         once = partial(interpret, self._checked.body, self._settings) if reference else executable(compiled)

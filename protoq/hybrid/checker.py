@@ -14,6 +14,7 @@ from protoq.hybrid.expressions import Expressions, described
 from protoq.hybrid.modes import check_kernel, require_constant
 from protoq.hybrid.parser import parse_program
 from protoq.hybrid.scope import Importer, Scope
+from protoq.lang.module import collector_paused
 
 UNITARIES = {name: gate for name, gate in GATES.items() if gate.matrix and name[0].isupper()}
 
@@ -37,7 +38,7 @@ class Checked:
 
 def check_program(source: Source, importer: Importer) -> Checked:
     checker = _Checker(importer)
-    with core.room_for_depth():
+    with core.room_for_depth(), collector_paused():
         body = checker.statements(parse_program(source))
     if checker.expressions.postponed:
         raise checker.expressions.postponed[0]

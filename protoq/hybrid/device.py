@@ -6,15 +6,19 @@ from collections.abc import Callable
 from random import Random
 
 from protoq.circuit.gates import X
+from protoq.diagnostics import LimitError
+from protoq.diagnostics.limits import current_limits, exceeded
+from protoq.diagnostics.memory import watch_memory
 from protoq.diagnostics.progress import progress
-from protoq.hybrid.core import Value
-from protoq.sim.statevector import StateVector
+from protoq.hybrid.core import Compiled, Value
+from protoq.sim.statevector import StateVector, require_room
 
 Coin = Callable[[float], bool]
 """Decides a measurement, given the probability of 1. It is asked only when both results are possible."""
 Outputs = dict[str, Value]
 
 _ROUNDING = 1e-14
+_DRIFT = 1e-6
 _CLAIM_TOLERANCE = 1e-9
 
 
@@ -25,6 +29,11 @@ class Device:
 
     def measure(self, qubit: int) -> bool:
         one = self.state.probability(qubit)
+        if one == 0:
+            return False
+        if one > 1 - _DRIFT:
+            # Rounding lets the norm drift, which must not be taken for a chance of 0.
+            one = 1 - self.state.probability(qubit, 0)
         result = self._coin(one) if _ROUNDING < one < 1 - _ROUNDING else one > 0.5
         self.state.project(qubit, result)
         return result
@@ -37,9 +46,25 @@ class Device:
         return self.state.probability(qubit, not value) < _CLAIM_TOLERANCE
 
 
+def require_qubits(program: Compiled) -> None:
+    """Refuse a program whose state would not fit in memory, at its largest declaration of qubits."""
+    try:
+        require_room(program.width)
+    except LimitError as error:
+        largest = max(program.qubits, key=lambda declared: len(declared[1]), default=None)
+        raise error.at(largest[0].span) if largest else error from None
+
+
 def sample(run: Callable[[Coin], Outputs], shots: int, seed: int | None) -> list[Outputs]:
     """The outputs of independent runs. Shots whose measurements all agree share one simulation, and one result."""
-    random = Random(seed)
+    try:
+        with watch_memory(current_limits().memory):
+            return _sample(run, shots, Random(seed))
+    except MemoryError:
+        raise exceeded("memory", "the program has run out of memory") from None
+
+
+def _sample(run: Callable[[Coin], Outputs], shots: int, random: Random) -> list[Outputs]:
     results: list[Outputs] = [{}] * shots
     pending = [_Group([], list(range(shots)))]
     with progress("running shots", shots if shots > 1 else None) as task:

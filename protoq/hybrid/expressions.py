@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from math import pi
 
 from protoq.diagnostics import Label, ProtoqError, did_you_mean, plural
@@ -25,9 +26,7 @@ def widened(expression: Expression) -> Expression:
         case _ if expression.type is Type.REAL:
             return expression
         case Apply("^", operands) | Apply("negate", (Apply("^"),) as operands):
-            return Apply(
-                expression.operator, tuple([widened(operand) for operand in operands]), Type.REAL, expression.span
-            )
+            return replace(expression, operands=tuple([widened(operand) for operand in operands]), type=Type.REAL)
         case Items(items):
             return Items(tuple([widened(item) for item in items]), Type.REAL, expression.span)
     return Apply("real", (expression,), Type.REAL, expression.span)

@@ -16,8 +16,8 @@ RULES = {
     4: "rule 4: control around a quantum instruction is unrolled, so its conditions and bounds are at mode C",
     5: "rule 5: the qubits of one gate are all different",
 }
-NEXT_KERNEL = "end the kernel after the measurement and start another; qubits keep their state in between"
 
+_STATE_IS_KEPT = "qubits keep their state from one kernel to the next"
 _LONGEST_CHAIN_SHOWN = 8
 
 
@@ -69,27 +69,27 @@ def require_distinct(name: str, qubits: Sequence[tuple[int, Span]], spell: Calla
 
 def _measured(demand: Demand, path: list[Node]) -> ProtoqError:
     """The error for a use at mode Q."""
-    span, label, also = demand.expression.span, "this is at mode Q", _chain_labels(path)
+    span = demand.expression.span
+    also = _chain_labels(path, span)
     match demand.role:
         case "qubit":
             title, rule = "a qubit reference depends on a measurement", 1
             help = "after this kernel, choose with `if` among kernels that each name their qubits"
         case "control":
-            title, rule, help = "a quantum instruction depends on a measurement of its own kernel", 3, NEXT_KERNEL
-            help += f", so write `{_keyword(demand)} ... {{ invoke {{ ... }} }}`"
+            title, rule = "a quantum instruction depends on a measurement of its own kernel", 3
+            help = f"decide between kernels, with `{_keyword(demand)} ... {{ invoke {{ ... }} }}`; {_STATE_IS_KEPT}"
             also.append(_governed(demand))
         case _:
-            title, rule, help = "a gate's parameter depends on a measurement of its own kernel", 2, NEXT_KERNEL
-    return ProtoqError(
-        title, span, label, also=[one for one in also if one.span != span], notes=[RULES[rule]], help=help
-    )
+            title, rule = "a gate's parameter depends on a measurement of its own kernel", 2
+            help = f"end the kernel after the measurement and start another; {_STATE_IS_KEPT}"
+    return ProtoqError(title, span, "this is at mode Q", also=also, notes=[RULES[rule]], help=help)
 
 
-def _chain_labels(path: list[Node]) -> list[Label]:
+def _chain_labels(path: list[Node], use: Span) -> list[Label]:
     texts: dict[Span, str] = {}
     cause = "the measurement"
     for node in path:
-        if node.span is None:
+        if node.span is None or node.span == use:
             continue
         match node.kind:
             case "measurement":
@@ -113,7 +113,7 @@ def _chain_labels(path: list[Node]) -> list[Label]:
 def _dynamic(demand: Demand) -> ProtoqError:
     """The error for a use at mode R where mode C is needed."""
     read = core.first_dynamic(demand.expression)
-    span, label = (read.span, _at_mode_r(read)) if read else (demand.expression.span, "")
+    span, label = (read.span, _at_mode_r(read)) if read else (demand.expression.span, "a `while` is never unrolled")
     also = [_declaration(read)] if read else []
     if demand.role == "argument":
         help = "make it a `const`, or apply rotations with changing angles as gates beside the circuit"
@@ -141,7 +141,7 @@ def _keyword(demand: Demand) -> str:
 
 def _governed(demand: Demand) -> Label:
     assert isinstance(demand.statement, core.If | core.For | core.While) and demand.statement.instruction
-    return Label(demand.statement.instruction, "it decides whether this runs")
+    return Label(demand.statement.instruction, "this quantum instruction is under its control")
 
 
 def _at_mode_r(read: Read) -> str:

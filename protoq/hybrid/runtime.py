@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from typing import Any
 
-from protoq.circuit import gates
 from protoq.circuit.circuit import Instruction
 from protoq.diagnostics import ProtoqError
 from protoq.hybrid import core
@@ -15,6 +15,7 @@ from protoq.hybrid.arithmetic import COMPARISONS, calculate, checked_index
 from protoq.hybrid.core import Body, Compiled, Expression, Read, Statement, Variable
 from protoq.hybrid.device import Coin, Device, Outputs
 from protoq.hybrid.families import false_claim
+from protoq.sim.fusion import apply_gates
 
 
 @dataclass(slots=True)
@@ -147,27 +148,24 @@ def _while(loop: core.While) -> Code:
 
 def _kernel(kernel: core.Kernel) -> Code:
     before = [_statement(statement) for statement in kernel.before]
-    block = [_instruction(kernel.block, instruction, qubits) for instruction, qubits in kernel.block.operations]
     after = [_statement(statement) for statement in kernel.after]
-    origins = kernel.origins
+    block, block_origins = _block(kernel)
 
     def run(machine: _Machine) -> None:
         # A fault ends only what followed it in the source. What preceded it still runs, and may have an earlier one.
-        fault, gates_due, after_due = None, block, after
+        fault, block_due = None, block
         try:
             for step in before:
                 step(machine)
         except ProtoqError as error:
-            fault, position = error, origins.before[before.index(step)]
-            gates_due = block[: bisect_left(origins.block, position)]
+            fault, position = error, kernel.origins.before[before.index(step)]
+            block_due = block[: bisect_left(block_origins, position)]
         try:
-            for step in gates_due:
+            for step in block_due:
                 step(machine)
         except ProtoqError as error:
-            fault, position = error, origins.block[block.index(step)]
-        if fault:
-            after_due = after[: bisect_right(origins.after, position)]
-        for step in after_due:
+            fault, position = error, block_origins[block.index(step)]
+        for step in after[: bisect_right(kernel.origins.after, position)] if fault else after:
             step(machine)
         if fault:
             raise fault
@@ -175,14 +173,33 @@ def _kernel(kernel: core.Kernel) -> Code:
     return run
 
 
-def _instruction(block: core.Block, instruction: Instruction, qubits: list[int]) -> Code:
-    gate, qubit = instruction.gate, qubits[0]
+def _block(kernel: core.Kernel) -> tuple[list[Code], list[int]]:
+    """The steps of a block, with where each ends in the source. Gates in a row are one step, so they can be fused."""
+    block, steps, origins = kernel.block, [], []
+    operations = zip(block.operations, kernel.origins.block, strict=True)
+    for unitary, group in groupby(operations, lambda entry: entry[0][0].gate.matrix is not None):
+        members, positions = zip(*group, strict=True)
+        steps += [_gates(block, members)] if unitary else [_collapse(block, *member) for member in members]
+        origins += positions[-1:] if unitary else positions
+    return steps, origins
+
+
+def _gates(block: core.Block, operations: Sequence[tuple[Instruction, list[int]]]) -> Code:
+    unbound = [(one.gate, block.angles.get(one), one.parameters, qubits) for one, qubits in operations]
+
+    def apply(machine: _Machine) -> None:
+        store = machine.store
+        bound = [(gate, (store[angle],) if angle else fixed, qubits) for gate, angle, fixed, qubits in unbound]
+        apply_gates(machine.device.state, bound)
+
+    return apply
+
+
+def _collapse(block: core.Block, instruction: Instruction, qubits: list[int]) -> Code:
+    """`Meas` or `Prep`."""
+    (qubit,) = qubits
     if target := block.targets.get(instruction):
         return _assignment(target, lambda machine: machine.device.measure(qubit))
-    if angle := block.angles.get(instruction):
-        return lambda machine: machine.device.state.apply_gate(gate, (machine.store[angle],), qubits)
-    if gate is not gates.RESET:
-        return lambda machine: machine.device.state.apply_gate(gate, instruction.parameters, qubits)
     claim = block.claims.get(instruction)
 
     def prepare(machine: _Machine) -> None:

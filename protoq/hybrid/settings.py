@@ -36,13 +36,22 @@ def checked_setting(scope: Scope, name: str, value: object) -> tuple[Variable, V
             "this is not a `const` with a classical value",
             help=did_you_mean(name, constants) or listed,
         )
+    if hasattr(value, "tolist"):
+        value = value.tolist()  # NumPy's arrays and scalars become Python's
     if not variable.array:
         return variable, _scalar(variable, value)
-    if not isinstance(value, Iterable) or isinstance(value, str | Mapping) or getattr(value, "ndim", 1) == 0:
+    if not isinstance(value, Iterable) or isinstance(value, str | Mapping):
         raise _mismatch(variable, "a single value")
     if not (items := [_scalar(variable, item) for item in value]):
         raise _mismatch(variable, "an empty array")
     return variable, items
+
+
+def is_finite_real(value: object) -> bool:
+    try:
+        return isinstance(value, Real) and isfinite(value)
+    except OverflowError:
+        return False
 
 
 def _can_be_set(variable: Variable) -> bool:
@@ -56,11 +65,8 @@ def _scalar(variable: Variable, value: object) -> Scalar:
     elif isinstance(value, Integral) and variable.type is Type.INT:
         return int(value)
     elif isinstance(value, Real) and variable.type is Type.REAL:
-        try:
-            if isfinite(value):
-                return float(value)
-        except OverflowError:
-            pass
+        if is_finite_real(value):
+            return float(value)
         raise _mismatch(variable, "a number that is not a finite real")
     known = TYPE_OF.get(type(value))
     given = known.described() if known else "an array" if isinstance(value, list) else f"a `{type(value).__name__}`"

@@ -18,15 +18,17 @@ from protoq.hybrid.folding import Folder
 from protoq.hybrid.hoisting import split_kernel
 from protoq.hybrid.modes import require_distinct
 from protoq.hybrid.names import Names
+from protoq.lang.module import collector_paused
 
 _BYTES_PER_STEP = 800
+_STEPS_BEFORE_FORECAST = 50_000
 _COUNTERS_SHOWN = 4
 
 
 def compile_program(body: Body, settings: Mapping[Variable, Value]) -> Compiled:
     """`settings` overrides the values of constants."""
     unroller = _Unroller(body, settings)
-    with core.room_for_depth(), progress("compiling", poll=lambda: unroller.steps):
+    with core.room_for_depth(), collector_paused(), progress("compiling", poll=lambda: unroller.steps):
         compiled = unroller.body(body, certain=True)
     return Compiled(compiled, unroller.names.unused("q"), unroller.qubits, unroller.width)
 
@@ -138,14 +140,19 @@ class _Unroller:
 
     def unroll(self, statement: core.For, certain: bool, into: list[Statement]) -> None:
         first, last = int(self.folder.scalar(statement.first)), int(self.folder.scalar(statement.last))
-        passes, repeats = max(last - first + 1, 0), self.repeats
-        self.reserve(passes * len(statement.body), statement.first.span.to(statement.last.span))
+        passes, span = max(last - first + 1, 0), statement.first.span.to(statement.last.span)
+        repeats, started, cost = self.repeats, self.steps, 0
+        self.reserve(passes * len(statement.body), span, repeats)
         self.repeats *= passes
         with self.naming_pass(statement.counter):
             for number in range(first, last + 1):
                 self.folder.known[statement.counter] = number
+                before = self.steps
                 for inner in statement.body:
                     self.statement(inner, certain, into)
+                cost, previous = self.steps - before, cost
+                if self.steps - started > _STEPS_BEFORE_FORECAST:
+                    self.reserve(min(cost, previous) * (last - number), span)
         self.repeats = repeats
 
     @contextmanager
@@ -161,13 +168,14 @@ class _Unroller:
                 error.diagnostic = replace(error.diagnostic, labels=(*labels, label))
             raise
 
-    def reserve(self, steps: int, span: Span) -> None:
+    def reserve(self, steps: int, span: Span, repeats: int = 1) -> None:
         """Refuse at once an unrolling that would pass the limits only after a long time."""
-        expected = max(self.steps + steps, steps * self.repeats)
+        expected, limit = max(self.steps + steps, steps * repeats), current_limits().gates
         if expected <= self.steps_allowed:
             return
-        if expected > current_limits().gates:
-            raise exceeded("gates", f"this kernel unrolls to {plural(expected, 'statement')} or more", span)
+        if expected > limit:
+            size = plural(steps * repeats if steps * repeats > limit else expected, "statement")
+            raise exceeded("gates", f"this kernel is too large: it unrolls to {size}", span)
         require_memory((expected - self.steps) * _BYTES_PER_STEP, f"unrolling {plural(expected, 'statement')}", span)
         self.steps_allowed = expected
 
@@ -195,7 +203,7 @@ class _Unroller:
         lengths = [len(value) if isinstance(value, Sequence) else None for value in operands]
         circuit = use.build([self.folder.scalar(argument) for argument in use.arguments], lengths, use.span)
         require_fit(use, circuit, len(numbered))
-        self.reserve(tally(circuit).steps, use.span)
+        self.reserve(tally(circuit).steps, use.span, self.repeats)
 
         def sink() -> Read:
             variable = self.names.temporary("unread", Type.BOOL, use.span)
