@@ -19,7 +19,9 @@ def to_openpulse(schedule: CheckedSchedule, calibration: Calibration) -> str:
     timelines = schedule.timelines
     chip = timelines.chip
     pulses = {gate: calibration(gate) for gate in dict.fromkeys(timelines.gates) if gate.name in PULSED}
-    waveforms = {envelope: f"{gate.name.lower()}_{_suffix(gate.qubits, chip)}" for gate, envelope in pulses.items()}
+    waveforms: dict[Envelope, str] = {}
+    for gate, envelope in pulses.items():
+        waveforms.setdefault(envelope, f"{gate.name.lower()}_pulse_{len(waveforms)}")
     used = sorted(timelines.windows, key=chip.numbers.__getitem__)
     pairs = dict.fromkeys(channel_qubits(gate, chip) for gate in pulses if gate.name == "CZ")
     lines = [

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import reduce
 from math import sqrt, tau
 
 import numpy as np
@@ -15,14 +14,13 @@ from scipy.optimize import least_squares
 from protoq.circuit.gates import GATES
 from protoq.pulse.chips import Transmon
 from protoq.pulse.physics.model import Dynamics
-from protoq.pulse.physics.stages import LEVELS, SAMPLES_PER_STAGE, Stage, frame_change
+from protoq.pulse.physics.readout import Reals
+from protoq.pulse.physics.stages import LEVELS, SAMPLES_PER_STAGE, Stage, frame_change, tensor_product
 from protoq.pulse.signals import Complexes, Envelope, Play
 
 _MOST_TRIALS = 40
 _RESTRAINT = 1e-5
 """A long pulse hardly leaks whatever its DRAG, so a slight pull towards the first guess keeps the fit determined."""
-
-Reals = NDArray[np.float64]
 
 
 def calibrate(name: str, anharmonicities: tuple[float, ...], duration: int, drag: bool) -> tuple[Envelope, float]:
@@ -71,8 +69,7 @@ def _alone(transmons: tuple[Transmon, ...], envelope: Envelope) -> Stage:
 
 
 def _corrections(envelope: Envelope, count: int) -> Complexes:
-    phases: Complexes = reduce(np.kron, map(frame_change, envelope.corrections or (0.0,) * count))
-    return phases
+    return tensor_product(map(frame_change, envelope.corrections or (0.0,) * count))
 
 
 def pulse_channel(transmons: tuple[Transmon, ...], envelope: Envelope) -> Complexes:

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from math import remainder, tau
-
 import numpy as np
 
 from protoq.diagnostics.progress import progress
 from protoq.pulse.physics.library import Library
 from protoq.pulse.physics.readout import History
-from protoq.pulse.physics.stages import LEVELS, SAMPLES_PER_STAGE, Experiment, frame_change
+from protoq.pulse.physics.stages import LEVELS, SAMPLES_PER_STAGE, Experiment, frame_change, free_phase
 from protoq.pulse.signals import PULSED, Complexes, channel_qubits, reduced
 from protoq.pulse.timelines import Event
 
+_SAMPLES_PER_WAIT = 32
 _SIZE = LEVELS**2
 _TRACE = np.eye(LEVELS).ravel()
 
@@ -54,10 +53,10 @@ def _wait(event: Event, state: _Density, experiment: Experiment, library: Librar
     nanosecond = library.idle_channel(transmon)
     if history:
         before = state.reduced(event.gate.qubits)
-        for time in sorted({event.duration * (step + 1) // SAMPLES_PER_STAGE for step in range(SAMPLES_PER_STAGE)}):
+        for time in sorted({event.duration * (step + 1) // _SAMPLES_PER_WAIT for step in range(_SAMPLES_PER_WAIT)}):
             after = np.linalg.matrix_power(nanosecond, time) @ before
             history.record(transmon.name, event.start + time, after[:: LEVELS + 1].real)
-    free = np.diag([1, 1, np.exp(-1j * tau * remainder(transmon.anharmonicity_ghz * event.duration, 1))])
+    free = np.diag(free_phase(transmon, event.duration))
     state.apply(event.gate.qubits, _conjugation(free) @ np.linalg.matrix_power(nanosecond, event.duration))
 
 

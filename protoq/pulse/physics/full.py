@@ -2,22 +2,28 @@
 
 from __future__ import annotations
 
-from functools import reduce
-
 import numpy as np
 import qutip
 
 from protoq.diagnostics.progress import progress
 from protoq.pulse.physics.model import Dynamics
 from protoq.pulse.physics.readout import History, marginal
-from protoq.pulse.physics.stages import LEVELS, SAMPLES_PER_STAGE, Experiment, Projection, Stage, frame_change
+from protoq.pulse.physics.stages import (
+    LEVELS,
+    SAMPLES_PER_STAGE,
+    Experiment,
+    Projection,
+    Stage,
+    frame_change,
+    tensor_product,
+)
 from protoq.pulse.signals import Complexes, Signals
 
 
 def run_full(experiment: Experiment, signals: Signals, history: History | None) -> Complexes:
     """The final density matrix, with an axis for each transmon's row and then for each one's column."""
     names = list(experiment.transmons)
-    ket = reduce(np.kron, experiment.kets.values(), np.ones(1))
+    ket = tensor_product(experiment.kets.values())
     density = np.outer(ket, ket.conj())
     with progress("integrating the waveforms, in ns", experiment.schedule.timelines.duration) as task:
         for stage in experiment.whole_stages(signals):
@@ -27,7 +33,7 @@ def run_full(experiment: Experiment, signals: Signals, history: History | None) 
             else:
                 density = _integrate(density, stage, names, history)
                 task.advance(int(stage.duration))
-    frames = reduce(np.kron, [frame_change(signals.frames[qubit]) for qubit in names], np.ones(1))
+    frames = tensor_product(frame_change(signals.frames[qubit]) for qubit in names)
     return _turned(density, frames).reshape((LEVELS,) * 2 * len(names))
 
 

@@ -9,14 +9,12 @@ and applied exactly afterwards, so that a long wait takes few steps.
 from __future__ import annotations
 
 from cmath import exp
-from functools import reduce
 from math import remainder, sqrt, tau
 from typing import Any
 
-import numpy as np
 import qutip
 
-from protoq.pulse.physics.stages import LEVELS, Stage
+from protoq.pulse.physics.stages import LEVELS, Stage, free_phase, tensor_product
 from protoq.pulse.signals import Complexes, Play
 
 _STEPS_PER_PULSE = 8
@@ -77,12 +75,10 @@ class Dynamics:
 
     def free_phases(self) -> Complexes:
         """The diagonal that the anharmonicities left out of `hamiltonian` give over the whole stage."""
-        turns = [
-            0 if transmon.name in self.driven else remainder(transmon.anharmonicity_ghz * self.stage.duration, 1)
-            for transmon in self.stage.transmons
-        ]
-        phases: Complexes = reduce(np.kron, [np.array([1, 1, exp(-1j * tau * turn)]) for turn in turns], np.ones(1))
-        return phases
+        stage = self.stage
+        return tensor_product(
+            free_phase(transmon, 0 if transmon.name in self.driven else stage.duration) for transmon in stage.transmons
+        )
 
     def options(self) -> dict[str, Any]:
         """A pulse starts flat, so without a bound on the step a solver could pass over it."""

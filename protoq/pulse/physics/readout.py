@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import dataclass, field
+from string import ascii_letters
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -51,11 +53,11 @@ class Readout:
         rows = list(range(self.count))
         columns = [axis + self.count if axis in self.qubits else axis for axis in rows]
         kept = [*self.bits, *self.qubits, *(axis + self.count for axis in self.qubits)]
-        blocks = np.einsum(density, rows + columns, kept)[(..., *[slice(2)] * 2 * len(self.qubits))]
+        blocks = _contract(density, rows + columns, kept)[(..., *[slice(2)] * 2 * len(self.qubits))]
         blocks = _leaked_as_one(blocks, len(self.bits))
         size = 2 ** len(self.qubits)
         overlaps = [ideal.conj().T @ blocks[bits].reshape(size, size) @ ideal for bits, ideal in self.ideal.items()]
-        return self._summary(np.einsum(density, rows + rows, self.outputs).real, overlaps)
+        return self._summary(_contract(density, rows + rows, self.outputs).real, overlaps)
 
     def of_ket(self, ket: Complexes) -> Complexes:
         arranged = ket.transpose(*self.qubits, *self.bits, *self.others)
@@ -64,7 +66,7 @@ class Readout:
             levels = [slice(2)] * len(self.qubits) + [slice(1, None) if bit else slice(1) for bit in bits]
             projected = ideal.conj().T @ arranged[tuple(levels)].reshape(len(ideal), -1)
             overlaps.append(projected @ projected.conj().T)
-        return self._summary(np.einsum(abs(ket) ** 2, list(range(self.count)), self.outputs), overlaps)
+        return self._summary(_contract(abs(ket) ** 2, list(range(self.count)), self.outputs), overlaps)
 
     def _summary(self, populations: Reals, overlaps: list[Complexes]) -> Complexes:
         leakage = populations.sum() - populations[(slice(2),) * len(self.outputs)].sum()
@@ -87,6 +89,12 @@ class Readout:
             root += np.sqrt(np.linalg.eigvalsh(overlap).clip(0)).sum()
             start += rank**2
         return min(float(root) ** 2, 1.0)
+
+
+def _contract(array: NDArray[Any], labels: list[int], kept: list[int]) -> NDArray[Any]:
+    """Axes with one label give their diagonal, and those whose label is not kept are summed over."""
+    before, after = ("".join(ascii_letters[label] for label in side) for side in (labels, kept))
+    return np.asarray(np.einsum(f"{before}->{after}", array))
 
 
 def _leaked_as_one(array: NDArray[np.inexact], axes: int) -> NDArray[np.inexact]:

@@ -60,7 +60,7 @@ def simulate(schedule: CheckedSchedule, settings: Settings, library: Library, hi
     readout = Readout(experiment, output_mixture(ideal, experiment.input))
     if history:
         for qubit, ket in experiment.kets.items():
-            history.record(qubit, experiment.lifetimes[qubit][0], abs(ket) ** 2)
+            history.record(qubit, experiment.lifetimes[qubit][0], ket.real**2)
     error = None
     if solver == "channels":
         summary = readout.of_density(run_channels(experiment, library, history))

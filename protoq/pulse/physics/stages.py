@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
+from math import remainder, tau
 from typing import NamedTuple
 
 import numpy as np
@@ -17,8 +18,8 @@ from protoq.pulse.signals import PULSED, Complexes, Play, Signals
 from protoq.pulse.timelines import Event
 
 LEVELS = 3
-SAMPLES_PER_STAGE = 16
-"""How finely populations are followed for a plot."""
+SAMPLES_PER_STAGE = 80
+"""How finely populations are followed for a plot, where those in a CZ ripple at the anharmonicity."""
 
 _KETS = {"0": (1, 0, 0), "1": (0, 1, 0), "+": (0.5**0.5, 0.5**0.5, 0), "-": (0.5**0.5, -(0.5**0.5), 0)}
 
@@ -124,7 +125,20 @@ class Experiment:
 
 def frame_change(angle: float) -> Complexes:
     """The diagonal of exp(i·angle·n), by which a change of frame multiplies a state."""
-    return np.exp(1j * angle * np.arange(LEVELS)).astype(np.complex128)
+    return np.asarray(np.exp(1j * angle * np.arange(LEVELS)), np.complex128)
+
+
+def tensor_product(vectors: Iterable[Complexes]) -> Complexes:
+    """Of kets or of diagonals, with the first most significant."""
+    product: Complexes = np.ones(1, np.complex128)
+    for vector in vectors:
+        product = np.outer(product, vector).ravel()
+    return product
+
+
+def free_phase(transmon: Transmon, duration: float) -> Complexes:
+    """The diagonal by which the anharmonicity alone multiplies a state."""
+    return np.array([1, 1, np.exp(-1j * tau * remainder(transmon.anharmonicity_ghz * duration, 1))])
 
 
 def _holds(window: tuple[int, int], time: int) -> bool:

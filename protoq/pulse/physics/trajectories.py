@@ -21,7 +21,7 @@ from protoq.diagnostics import ProtoqError
 from protoq.diagnostics.progress import progress
 from protoq.pulse.physics.model import Dynamics
 from protoq.pulse.physics.readout import History, Readout, Reals, marginal
-from protoq.pulse.physics.stages import LEVELS, Experiment, Projection, Stage, frame_change
+from protoq.pulse.physics.stages import LEVELS, Experiment, Projection, Stage, frame_change, tensor_product
 from protoq.pulse.signals import Complexes, Signals
 
 _MOST_BATCHES = 100
@@ -89,7 +89,7 @@ class _Plan:
 
     def follow(self, first_jump: int | None, random: np.random.Generator) -> tuple[Complexes, list[float]]:
         """The summary followed by any populations recorded, and the chance of a jump at each step on the way."""
-        ket = reduce(np.multiply.outer, self.kets, np.ones((), np.complex128))
+        ket = tensor_product(self.kets).reshape((LEVELS,) * len(self.kets))
         chances, recorded = [], []
         for number, step in enumerate(self.steps):
             front = range(len(step.axes))
@@ -104,7 +104,7 @@ class _Plan:
             if self.recording:
                 recorded += [marginal((abs(state) ** 2).sum(axis=1), axis, len(front)) for axis in front]
             ket = np.moveaxis(state.reshape(ket.shape), front, step.axes)
-        ket = ket * reduce(np.multiply.outer, map(frame_change, self.frames), np.ones(()))
+        ket = ket * tensor_product(map(frame_change, self.frames)).reshape(ket.shape)
         return np.concatenate([self.readout.of_ket(ket), *recorded]), chances
 
 

@@ -109,7 +109,7 @@ class _Checker:
 
     def conclude(self, declaration: Declaration, arrivals: list[Clock], now: Clock) -> Judgement:
         root, zero = now.resolve()
-        origins, numbers = {root: zero}, {}
+        origins, numbers = {root: zero}, dict[Clock, int]()
         context, freedom = [], []
         for assumption, arrival in zip(declaration.context, arrivals, strict=True):
             clock, lead = arrival.resolve()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from functools import lru_cache
 from math import inf, isfinite, pi
 from pathlib import Path
 from typing import Any
@@ -83,6 +84,10 @@ class _Builder(SyntaxBuilder):
         qubits = tuple([child.value for child in rest if type(child) is Token])
         return Apply(NativeGate(name.value, qubits, parameter), tuple(rest[len(qubits) :]), self.span(name, closer))
 
+    def apply_head(self, children: list[Any]) -> Term:
+        head, *arguments, closer = children
+        return Apply(_gate(head.value), tuple(arguments), self.span(head, closer))
+
     def group(self, children: list[Any]) -> Term:
         opener, *parts, closer = children
         return tuple_of(parts, self.span(opener, closer))
@@ -103,6 +108,15 @@ class _Builder(SyntaxBuilder):
         keyword, _, grade, binder, bound, body = children
         return Let((binder,), bound, body, grade, self.span(keyword, body))
 
+    def unplaced(self, children: list[Any]) -> Term:
+        advice = "a gate names its qubits before its arguments, as in `SX[q0](a)`; a schedule cannot be applied"
+        raise ProtoqError(f"`{children[0]}` is applied without its qubits", self.span(children[0]), help=advice)
+
+    def let_variable(self, children: list[Any]) -> Term:
+        binder = children[1]
+        advice = f"write the term where `{binder.name}` is used, or `let box 0 {binder.name} = box 0 ... in`"
+        raise ProtoqError("a `let` takes apart a `*`, a pair or a box, and has no plain form", binder.span, help=advice)
+
     def grade(self, children: list[Any]) -> int:
         sign, digits = children
         # A grade adds up many durations, so it may pass the longest of them.
@@ -114,15 +128,25 @@ class _Builder(SyntaxBuilder):
         return -whole if sign == "-" else whole
 
     def parameter(self, children: list[Any]) -> float:
-        """A whole number stays one, so that a delay prints as it was written."""
         sign, *terms = children
         value, *numbers = [pi if token.type == "PI" else float(token) for token in terms[::2]]
         for operator, number in zip(terms[1::2], numbers, strict=True):
             value = value * number if operator == "*" else value / number if number else inf
         if not isfinite(value):
             raise ProtoqError("this is not a finite number", self.span(terms[0], terms[-1]))
-        value = -value if sign == "-" else value
-        return int(value) if value.is_integer() and abs(value) <= LONGEST_NS else value
+        return _whole_if_possible(-value if sign == "-" else value)
+
+
+@lru_cache(maxsize=4096)
+def _gate(head: str) -> NativeGate:
+    operation, _, qubits = head.removesuffix("](").partition("[")
+    name, _, number = operation.removesuffix(")").partition("(")
+    return NativeGate(name, tuple(qubits.split(", ")), _whole_if_possible(float(number)) if number else None)
+
+
+def _whole_if_possible(value: float) -> float:
+    """So that a delay prints as it was written."""
+    return int(value) if value.is_integer() and abs(value) <= LONGEST_NS else value
 
 
 _GRAMMAR = Grammar(
@@ -130,7 +154,7 @@ _GRAMMAR = Grammar(
     _Builder(),
     ["file"],
     {
-        "a term": ["LET", "BOX", "NAME", "STAR", "LPAR"],
+        "a term": ["LET", "BOX", "NAME", "STAR", "LPAR", "HEAD"],
         "a number": ["SIGN", "NUMBER", "PI", "LPAR"],
         "a type": ["NUMBER", "NAME", "LSQB", "LPAR"],
         "a name": ["NAME"],
