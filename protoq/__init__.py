@@ -1,31 +1,64 @@
 """Proto-Quipper in Python. `load` a program, `eval` an expression in it, and call the methods of the circuit."""
 
-from typing import Any
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
-from protoq.api.circuit import Circuit, Counts
-from protoq.api.loading import load, loads
-from protoq.api.program import Program
-from protoq.api.report import Check, Report
-from protoq.diagnostics import LimitError, ProtoqError
-from protoq.diagnostics.limits import limits
-from protoq.lang.results import Data, Opaque
+if TYPE_CHECKING:
+    from protoq.api.circuit import Circuit, Counts
+    from protoq.api.hybrid import HybridProgram, HybridRun, QuantumBlock, RuntimeProgram
+    from protoq.api.importing import from_qiskit
+    from protoq.api.inferring import Inference
+    from protoq.api.loading import load, loads
+    from protoq.api.program import Program
+    from protoq.api.pstt import PsttProgram
+    from protoq.api.pulses import PulseResult, Schedule, ScheduledGate
+    from protoq.api.quipper import QuipperProgram
+    from protoq.api.report import Check, Report
+    from protoq.api.signe import Morphism, SigneProgram
+    from protoq.api.simulating import Simulation
+    from protoq.diagnostics.errors import LimitError, ProtoqError
+    from protoq.diagnostics.limits import limits
+    from protoq.lang.results import Data, Opaque
 
 __version__ = "0.1.0"
 
 __all__ = [
-    "Check",
-    "Circuit",
-    "Counts",
-    "Data",
-    "LimitError",
-    "Opaque",
-    "Program",
-    "ProtoqError",
-    "Report",
-    "limits",
-    "load",
-    "loads",
-]
+    "Check", "Circuit", "Counts", "Data", "HybridProgram", "HybridRun", "Inference", "LimitError", "Morphism", "Opaque",
+    "Program", "ProtoqError", "PsttProgram", "PulseResult", "QuantumBlock", "QuipperProgram", "Report",
+    "RuntimeProgram", "Schedule", "ScheduledGate", "SigneProgram", "Simulation",
+    "from_qiskit", "limits", "load", "loads",
+]  # fmt: skip
+
+# Each name is imported when it is first used, so that a command starts with only what it needs.
+_HOMES = {
+    "api.circuit": "Circuit Counts",
+    "api.hybrid": "HybridProgram HybridRun QuantumBlock RuntimeProgram",
+    "api.importing": "from_qiskit",
+    "api.inferring": "Inference",
+    "api.loading": "load loads",
+    "api.program": "Program",
+    "api.pstt": "PsttProgram",
+    "api.pulses": "PulseResult Schedule ScheduledGate",
+    "api.quipper": "QuipperProgram",
+    "api.report": "Check Report",
+    "api.signe": "Morphism SigneProgram",
+    "api.simulating": "Simulation",
+    "diagnostics.errors": "LimitError ProtoqError",
+    "diagnostics.limits": "limits",
+    "lang.results": "Data Opaque",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        for home, names in _HOMES.items():
+            if name in names.split():
+                return getattr(import_module(f"protoq.{home}"), name)
+        raise AttributeError(f"module 'protoq' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
 
 
 def load_ipython_extension(shell: Any) -> None:

@@ -10,11 +10,12 @@ from protoq.circuit.circuit import Circuit
 from protoq.circuit.shapes import Shape
 from protoq.diagnostics import ProtoqError, Source, Span, did_you_mean
 from protoq.diagnostics.files import read_source
+from protoq.diagnostics.limits import collector_paused
 from protoq.diagnostics.progress import progress
 from protoq.lang import syntax, types
 from protoq.lang.core import Primitive
 from protoq.lang.faults import LIBRARY
-from protoq.lang.module import Module, check_module, collector_paused
+from protoq.lang.module import Module, check_module
 from protoq.lang.parser import parse_module
 from protoq.lang.scope import Scope, built_in_scope
 

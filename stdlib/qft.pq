@@ -1,7 +1,7 @@
 -- The quantum Fourier transform.
 
 -- The discrete Fourier transform on `Qubit^n`, with the final reversal. The reversal moves wires and adds no gate.
-def qft n = box[Qubit^n] qft_gates
+def qft n = box[Qubit^n] (\qs -> qft_gates qs)
 
 -- The inverse of `qft n`.
 def inverse_qft n = invert (qft n)

@@ -15,7 +15,13 @@ def w_state n = box (\() -> if n == 0 then fail "a W state needs at least one qu
 def _share n q =
   if n == 1 then [q]
   else
-    let half = acos (sqrt (1 / real n)) in
-    let (q, next) = CNOT (q, RY half (init0 ())) in
-    let (next, q) = CNOT (X (RY half next), q) in
+    let angle = asin (sqrt (1 / real n)) in
+    let (q, next) = CNOT (q, RY angle (init0 ())) in
+    let (next, q) = CNOT (RY (-angle) next, q) in
     q :: _share (n - 1) next
+
+check bell_pair : XX & ZZ
+check ghz 4 : XXXX & ZZII & IZZI & IIZZ
+
+-- Exactly one qubit is 1, and swapping any two changes nothing.
+check w_state 3 : -ZZZ & (III + ZII + IZI - ZZI) / 2 & (III + XXI + YYI + ZZI) / 2 & (III + IXX + IYY + IZZ) / 2

@@ -65,6 +65,7 @@ class Grammar:
     under the empty phrase, such as infix operators, are mentioned only when nothing else is.
 
     `words` are the terminals that match names. A keyword is then never read from the start of a longer name.
+    A grammar whose tokens do not depend on where they stand starts much sooner without `contextual`.
     """
 
     def __init__(
@@ -74,8 +75,10 @@ class Grammar:
         starts: Sequence[str],
         phrases: Mapping[str, Sequence[str]],
         words: Sequence[str] = (),
+        contextual: bool = True,
     ) -> None:
         self._words = words
+        self._contextual = contextual
         self._path = path
         self._builder = builder
         self._starts = list(starts)
@@ -89,6 +92,7 @@ class Grammar:
         return Lark(
             self._path.read_text(encoding="utf-8"),
             parser="lalr",
+            lexer="contextual" if self._contextual else "basic",
             start=self._starts,
             transformer=self._builder,
             postlex=_WholeWords(self._words) if self._words else None,

@@ -40,6 +40,8 @@ class Primitive:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class GateConstant:
+    """A gate of the table, or one that a program declares."""
+
     name: str
     scheme: Scheme
     gate: Gate
@@ -58,6 +60,8 @@ Entity = Definition | Primitive | GateConstant | Constructor
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Node:
+    """A term or a pattern, with its place."""
+
     span: Span
 
 
@@ -71,6 +75,8 @@ class Binder(Node):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Destructure(Node):
+    """The pattern of one constructor."""
+
     constructor: Constructor
     fields: tuple[Pattern, ...] = ()
 
@@ -88,28 +94,38 @@ Pattern = Binder | Destructure | Literal
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Local(Node):
+    """The paper's variable x."""
+
     binder: Binder
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Global(Node):
+    """The paper's constant c, or a definition."""
+
     entity: Entity
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Lambda(Node):
+    """λx.M"""
+
     parameter: Pattern
     body: Term
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class App(Node):
+    """M N, which with the constant `apply` is also the paper's apply(M, N)."""
+
     function: Term
     argument: Term
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Let(Node):
+    """let x = M in N, which by its pattern is also M; N and let ⟨x, y⟩ = M in N."""
+
     pattern: Pattern
     bound: Term
     body: Term
@@ -117,17 +133,23 @@ class Let(Node):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Construct(Node):
+    """A constructor with all its fields: also the paper's *, ⟨M, N⟩, left M and right M."""
+
     constructor: Constructor
     fields: tuple[Term, ...] = ()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class List(Node):
+    """A list literal, kept flat however long it is."""
+
     items: tuple[Term, ...]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Case(Node):
+    """Takes the first arm whose pattern fits."""
+
     subject: Term
     arms: tuple[tuple[Pattern, Term], ...]
     keyword: str = "case"
@@ -145,12 +167,16 @@ class Operation(Node):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Lift(Node):
+    """lift M. `inserted` says that the program did not write it."""
+
     body: Term
     inserted: bool = False
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Force(Node):
+    """force M"""
+
     body: Term
 
 

@@ -8,10 +8,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from protoq.diagnostics import Label, ProtoqError, Span
-from protoq.diagnostics.limits import current_limits, exceeded, recursion_room
+from protoq.diagnostics.limits import collector_paused, current_limits, exceeded, recursion_room
 from protoq.diagnostics.memory import watch_memory
 from protoq.diagnostics.progress import progress
-from protoq.lang.module import collector_paused
 
 _PACKAGE = Path(__file__).parent.parent
 LIBRARY = _PACKAGE / "stdlib" if (_PACKAGE / "stdlib").is_dir() else _PACKAGE.parent / "stdlib"

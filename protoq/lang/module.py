@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
-import gc
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import Literal
 
 from protoq.circuit.circuit import Circuit
 from protoq.diagnostics import Label, ProtoqError, Span
-from protoq.diagnostics.limits import current_limits, exceeded, recursion_room
+from protoq.diagnostics.limits import collector_paused, current_limits, exceeded, recursion_room
 from protoq.diagnostics.outline import comment_above
 from protoq.lang import core, syntax
 from protoq.lang.declarations import Declarer, require_distinct
 from protoq.lang.definitions import Definer, Pending
+from protoq.lang.mismatches import mismatch
 from protoq.lang.scope import Scope, merge_imports
-from protoq.lang.subjects import as_circuit, family_member
+from protoq.lang.subjects import as_circuit, default_to_qubits, family_member
 from protoq.lang.unify import Type, UnificationError, unify
 
 Importer = Callable[[syntax.Import], Scope]
@@ -44,11 +45,11 @@ class Module:
 
     def expression(self, expression: syntax.Expression) -> core.Definition:
         """An expression as a definition without a name."""
-        return self._elaborate([expression], boxed=False)[0]
+        return self._elaborate([expression], "value")[0]
 
     def circuit(self, expression: syntax.Expression) -> core.Definition:
         """The same for anything that can be taken as a circuit."""
-        return self._elaborate([expression], boxed=True)[0]
+        return self._elaborate([expression], "circuit")[0]
 
     def claims(self) -> list[Claim]:
         """The module's `check` declarations, with their subjects type-checked and their types parsed."""
@@ -61,10 +62,10 @@ class Module:
         claims = []
         for check in self.checks:
             if isinstance(check.claim, Span):
-                claims.append(Claim(check.span, self.circuit(check.subject), check.claim))
+                claims.append(Claim(check.span, self._elaborate([check.subject], "check")[0], check.claim))
                 check_names(check.claim, self.scope.stabilizers)
             else:
-                claims.append(Claim(check.span, *self._elaborate([check.subject, check.claim], boxed=True)))
+                claims.append(Claim(check.span, *self._elaborate([check.subject, check.claim], "check")))
         return claims
 
     def family(
@@ -78,7 +79,9 @@ class Module:
         circuit: Circuit = Evaluator().evaluate(self.circuit(expression))
         return circuit
 
-    def _elaborate(self, expressions: Sequence[syntax.Expression], boxed: bool) -> list[core.Definition]:
+    def _elaborate(
+        self, expressions: Sequence[syntax.Expression], role: Literal["value", "circuit", "check"]
+    ) -> list[core.Definition]:
         """Several expressions are the sides of `~`, and get one type."""
         definer = Definer(self.scope, {}, self.lenient)
         group: list[Pending] = []
@@ -86,18 +89,18 @@ class Module:
             for expression in expressions:
                 inference, definition = definer.inference(), core.Definition("", expression.span)
                 definition.body, type_ = inference.infer(expression)
-                if boxed:
+                if role != "value":
                     definition.body, type_ = as_circuit(inference, definition.body, type_)
                 if group:
                     _same_type(group[0], type_, expression.span)
                 group.append(Pending(definition, inference, type_, 0))
+            if role != "value":
+                default_to_qubits(group[0].type, always=role == "check")
             definer.generalise(group)
         return [member.definition for member in group]
 
 
 def _same_type(first: Pending, type_: Type, span: Span) -> None:
-    from protoq.lang.mismatches import mismatch
-
     try:
         unify(type_, first.type)
     except UnificationError as failure:
@@ -144,18 +147,6 @@ def _declare_stabilizers(declarations: Sequence[syntax.Declaration], scope: Scop
 
         require_distinct(found.name for found in declared)
         own.stabilizers.update({found.name.text: NamedType(found.type, scope.stabilizers) for found in declared})
-
-
-@contextmanager
-def collector_paused() -> Iterator[None]:
-    """Syntax and circuits are millions of objects and no cycles, which the collector would scan again and again."""
-    was_running = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_running:
-            gc.enable()
 
 
 @contextmanager

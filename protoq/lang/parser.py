@@ -35,9 +35,7 @@ class _Builder(SyntaxBuilder):
     def over(self, children: Children) -> Span:
         return self.span(children[0], next(child for child in reversed(children) if child is not None))
 
-    def claim(self, token: Token) -> Span:
-        source, start, _ = self.span(token)
-        return Span(source, start, start + len(token.rstrip()))
+    claim = over
 
     def module(self, children: Children) -> tuple[syntax.Declaration, ...]:
         return tuple(children)
@@ -88,21 +86,23 @@ class _Builder(SyntaxBuilder):
         return syntax.Gate(self.span(keyword, type_), self.declared(name), type_, duration, inverse)
 
     def import_(self, children: Children) -> syntax.Import:
-        _, target, alias = children
+        _, target, word, alias = children
+        if word not in (None, "as"):  # not a keyword, so that `a :: as` is a pattern
+            raise ProtoqError(f"unexpected `{word}`", self.span(word), "expected `as` or a declaration")
         quoted = target.type == "STRING"
         name = self.named(target, target[1:-1] if quoted else None)
         return syntax.Import(self.over(children), name, quoted, alias and self.declared(alias))
 
     def check_type(self, children: Children) -> syntax.Check:
         keyword, subject, claim = children
-        return syntax.Check(self.span(keyword).to(self.claim(claim)), subject, self.claim(claim))
+        return syntax.Check(self.span(keyword).to(claim), subject, claim)
 
     def check_equal(self, children: Children) -> syntax.Check:
         return syntax.Check(self.over(children), children[1], children[2])
 
     def stabilizer(self, children: Children) -> syntax.Stabilizer:
         keyword, name, claim = children
-        return syntax.Stabilizer(self.span(keyword, name), self.declared(name), self.claim(claim))
+        return syntax.Stabilizer(self.span(keyword, name), self.declared(name), claim)
 
     def constrained(self, children: Children) -> syntax.Signature:
         *constraints, type_ = (child for child in children if not isinstance(child, Token))
@@ -115,6 +115,12 @@ class _Builder(SyntaxBuilder):
 
     def function_type(self, children: Children) -> syntax.NamedType:
         return self.type_operator("-o", children)
+
+    def lollipop(self, children: Children) -> syntax.NamedType:
+        """`-o` is two tokens, so that an expression can subtract a variable called `o`."""
+        if self.span(children[1], children[2]).text != "-o":
+            raise ProtoqError("unexpected `-`", self.span(children[1]), "a function type is written `A -o B`")
+        return self.function_type(children)
 
     def sum_type(self, children: Children) -> syntax.NamedType:
         return self.type_operator("+", children)
@@ -294,20 +300,21 @@ _GRAMMAR = Grammar(
     _Builder(),
     ["module", "entry", "whole_expression"],
     {
+        "a stabilizer type": ["OTHER", "COMMA", "VBAR", "TILDE", "_ARROW", "RPAR", "RSQB", *_OPERATORS, *_ATOM_STARTS],
         "an expression": ["LIFT", "FORCE", "BOX", "BOX_OF", "MINUS", *_ATOM_STARTS],
         "a declaration": ["DEF", "TYPE", "DATA", "WIRE", "GATE", "IMPORT", "CHECK", "STABILIZER"],
         "an operator": [*_OPERATORS, "_PIPE", *_ATOM_STARTS],
         "a pattern": _PATTERN_STARTS,
         "a type": ["CIRC", "BANG", "UPPER", "NAME", "LPAR"],
-        "a stabilizer type": ["CLAIM"],
         "a number": ["WHOLE", "REAL"],
         "a name in lower case": ["NAME"],
         "a name in upper case": ["UPPER"],
         "a quoted path": ["STRING"],
         "`->`": ["_ARROW"],
-        "`-o`": ["_LOLLIPOP"],
+        "": ["PLUS", "MINUS", "STAR"],
     },
     words=["NAME", "UPPER"],
+    contextual=False,
 )
 
 

@@ -11,7 +11,7 @@ from protoq.lang.constraints import meets
 from protoq.lang.inference import Inference
 from protoq.lang.type_text import show_type
 from protoq.lang.types import Constraint, arguments_of, has_head
-from protoq.lang.unify import Constructed, Type, Variable, parts
+from protoq.lang.unify import Constructed, Type, Variable, free_variables, parts, unify
 
 
 def makes_wires(type_: Type) -> bool:
@@ -39,6 +39,18 @@ def as_circuit(inference: Inference, term: core.Term, type_: Type) -> tuple[core
     box = core.Box(span, sides[0], (), core.Lift(span, term, inserted=True))
     inference.unshaped.append(box)
     return box, types.CIRC(*sides)
+
+
+def default_to_qubits(circuit: Type, always: bool) -> None:
+    """Take the wires that a subject only passes along, as in `\\(a, b) -> (H a, b)`, to be qubits.
+
+    Unless `always`, a function such as `id` that says nothing about any wire is left to ask for a shape.
+    """
+    taken, _ = arguments_of(circuit, types.CIRC) or ()
+    if always or makes_wires(taken):
+        for variable in free_variables(taken):
+            if not variable.rigid and not variable.numeric:
+                unify(variable, types.QUBIT)
 
 
 def family_member(

@@ -9,11 +9,15 @@ from protoq.diagnostics import Span
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Node:
+    """Any piece of syntax, with its place."""
+
     span: Span
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Name(Node):
+    """A variable, constant, constructor or type name, perhaps qualified."""
+
     text: str
 
 
@@ -31,18 +35,22 @@ TypeSyntax = NamedType | Name
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Signature(Node):
+    """`(Param a, Wires t) => type`, where the constraints may be left out."""
+
     constraints: tuple[TypeSyntax, ...]
     type: TypeSyntax
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Literal(Node):
+    """A number or a string."""
+
     value: int | float | str
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Wildcard(Node):
-    pass
+    """`_`"""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -55,6 +63,8 @@ class ConstructorPattern(Node):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TypedPattern(Node):
+    """`(pattern : type)`"""
+
     pattern: Pattern
     type: TypeSyntax
 
@@ -64,12 +74,16 @@ Pattern = Name | Wildcard | Literal | ConstructorPattern | TypedPattern
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Function(Node):
+    """`\\parameter -> body`"""
+
     parameter: Pattern
     body: Expression
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Application(Node):
+    """`function argument`"""
+
     function: Expression
     argument: Expression
     piped: bool = False
@@ -87,6 +101,8 @@ class Let(Node):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class If(Node):
+    """`if condition then ... else ...`"""
+
     condition: Expression
     then: Expression
     otherwise: Expression
@@ -94,18 +110,24 @@ class If(Node):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Case(Node):
+    """`case subject of { pattern -> body | ... }`"""
+
     subject: Expression
     arms: tuple[tuple[Pattern, Expression], ...]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Pair(Node):
+    """`(first, second)`; a longer tuple nests to the right."""
+
     first: Expression
     second: Expression
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class List(Node):
+    """`[a, b, c]`"""
+
     items: tuple[Expression, ...]
 
 
@@ -119,28 +141,38 @@ class Operation(Node):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Typed(Node):
+    """`(expression : signature)`"""
+
     expression: Expression
     signature: Signature
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Lift(Node):
+    """`lift body`"""
+
     body: Expression
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Force(Node):
+    """`force body`"""
+
     body: Expression
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ShapePair(Node):
+    """`first * second`"""
+
     first: ShapeSyntax
     second: ShapeSyntax
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ShapePower(Node):
+    """`item^count`"""
+
     item: ShapeSyntax
     count: Expression
 
@@ -150,6 +182,8 @@ ShapeSyntax = NamedType | ShapePair | ShapePower
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Box(Node):
+    """`box[shape] function`"""
+
     shape: ShapeSyntax | None
     function: Expression
 
@@ -161,6 +195,8 @@ Expression = (
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Definition(Node):
+    """`def name parameters : result = body`"""
+
     name: Name
     parameters: tuple[Pattern, ...]
     result: Signature | None
@@ -169,6 +205,8 @@ class Definition(Node):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Alias(Node):
+    """`type Name parameters = type`"""
+
     name: Name
     parameters: tuple[Name, ...]
     type: TypeSyntax
@@ -176,6 +214,8 @@ class Alias(Node):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Data(Node):
+    """`data Name parameters = Variant fields | ...`"""
+
     name: Name
     parameters: tuple[Name, ...]
     variants: tuple[NamedType, ...]
@@ -183,11 +223,15 @@ class Data(Node):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Wire(Node):
+    """`wire Name`"""
+
     name: Name
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Gate(Node):
+    """`gate Name : type { duration = ..., inverse = ... }`"""
+
     name: Name
     type: TypeSyntax
     duration: int | None
@@ -196,6 +240,8 @@ class Gate(Node):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Import(Node):
+    """`import target as alias`"""
+
     target: Name
     quoted: bool
     alias: Name | None
@@ -211,6 +257,8 @@ class Check(Node):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Stabilizer(Node):
+    """`stabilizer name = type`, with the type not yet parsed."""
+
     name: Name
     type: Span
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 
 from protoq.diagnostics import LimitError
 
-_LARGEST_TYPE = 200_000
+_LARGEST_TYPE = 50_000
 
 
 @dataclass(frozen=True, eq=False)
