@@ -61,16 +61,15 @@ def _located(text: QasmText, message: str, known: list[str]) -> ProtoqError:
     title = _QUOTED.sub(r"`\1`", found[3] if found else message)
     if not found:
         return ProtoqError(f"cannot read `{text.source.name}`: {title}")
-    span = text.token(text.offset(int(found[1]), int(found[2])))
+    span = text.token(offset := text.offset(int(found[1]), int(found[2])))
     help = None
     if "is not defined" in title or "before definition" in title:
+        title = f"`{span.text}` is not defined"
         if span.text in _LEGACY and "qelib1.inc" not in text.text:
             help = 'the standard gates need `include "qelib1.inc";`'
         else:
             help = did_you_mean(span.text, known) or "declare it before it is used"
-    elif "needed `;`" in title:
-        help = "end the statement before this with `;`"
-    return ProtoqError(title, span, help=help)
+    return ProtoqError(title, span, also=text.missing_semicolon(offset), help=help)
 
 
 def _at_named_gate(text: QasmText, error: ProtoqError) -> ProtoqError:

@@ -20,8 +20,6 @@ def parse(text: QasmText) -> list[Any]:
     """The statements of the program. `openqasm3.parse` would print some faults and lose the place of others."""
     if long := _LONG_NUMBER.search(text.text):
         raise ProtoqError("this number is too long", text.span(long.start(), long.start() + 10))
-    if not text.text.strip():
-        return []
     try:
         tree = _tree(text, PredictionMode.SLL)
     except ProtoqError:
@@ -61,10 +59,8 @@ class _Listener(reference.ErrorListener):  # type: ignore[misc]
         offset = text.offset(line, column)
         span = text.token(offset)
         at_end = not text.text[offset:].strip()
-        before = text.text[:offset].rstrip()
-        starts_line = at_end or "\n" in text.text[len(before) : offset]
-        if starts_line and before and before[-1] not in ";{},(":
-            raise ProtoqError("this statement does not end", text.span(len(before) - 1, len(before)), help="add `;`")
         expected = re.search(r"(?:missing|expecting) '([^']+)'", message)
         title = "the file ends in the middle of a statement" if at_end else f"unexpected `{span.text}`"
-        raise ProtoqError(title, span, f"expected `{expected[1]}`" if expected else "")
+        raise ProtoqError(
+            title, span, f"expected `{expected[1]}`" if expected else "", also=text.missing_semicolon(offset)
+        )

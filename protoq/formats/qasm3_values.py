@@ -49,7 +49,7 @@ _ARITHMETIC: dict[str, Callable[[Any, Any], Any]] = {
     "+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv, "%": operator.mod, "**": math.pow,
 }  # fmt: skip
 _WHOLE: dict[str, Callable[[Any, Any], Any]] = {
-    "/": operator.floordiv, "&": operator.and_, "|": operator.or_, "^": operator.xor,
+    "/": operator.floordiv, "**": operator.pow, "&": operator.and_, "|": operator.or_, "^": operator.xor,
     "<<": operator.lshift, ">>": operator.rshift,
 }  # fmt: skip
 
@@ -128,17 +128,14 @@ def binary(symbol: str, left: Value, right: Value) -> Value:
     first, second = number(left), number(right)
     if symbol in _COMPARISONS:
         return bool(_COMPARISONS[symbol](first, second))
-    result: Value
     if isinstance(first, int) and isinstance(second, int):
         growth = {"**": (abs(first) > 1) * first.bit_length() * second, "<<": second}.get(symbol, 0)
         if max(growth, first.bit_length() + second.bit_length()) > WIDEST_NUMBER:
             raise OverflowError
-        result = first**second if symbol == "**" else (_WHOLE.get(symbol) or _ARITHMETIC[symbol])(first, second)
-    elif symbol in _ARITHMETIC:
-        result = _ARITHMETIC[symbol](first, second)
-    else:
+        return number((_WHOLE.get(symbol) or _ARITHMETIC[symbol])(first, second))
+    if symbol not in _ARITHMETIC:
         raise ProtoqError(f"`{symbol}` needs whole numbers", help="a power is written `**`" if symbol == "^" else None)
-    return result
+    return number(_ARITHMETIC[symbol](first, second))
 
 
 def _with_durations(symbol: str, left: Value, right: Value) -> Value:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from protoq.circuit.circuit import Circuit
-from protoq.diagnostics import Source
+from protoq.diagnostics import ProtoqError, Source
 from protoq.diagnostics.extras import require_extra
 from protoq.diagnostics.progress import progress
 from protoq.formats.qasm_text import QasmText
@@ -14,6 +14,8 @@ def read_qasm(source: Source) -> Circuit:
     """From a list of qubits to the same, or if the file measures, to the list of all its bits."""
     require_extra("qiskit", "qiskit", "reading OpenQASM")
     text = QasmText(source)
+    if not text.text.strip():
+        raise ProtoqError(f"`{source.name}` holds no OpenQASM statements", source.line_span(1))
     text.check_nesting()
     with progress("reading OpenQASM"), room_for_hierarchy():
         if text.version == 2:

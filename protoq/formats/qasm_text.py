@@ -6,7 +6,7 @@ import re
 from bisect import bisect_right
 from functools import cached_property
 
-from protoq.diagnostics import ProtoqError, Source, Span
+from protoq.diagnostics import Label, ProtoqError, Source, Span
 from protoq.diagnostics.files import read_source
 from protoq.diagnostics.limits import current_limits, exceeded
 from protoq.diagnostics.scanning import LOOK_ALIKES, describe_character
@@ -61,6 +61,13 @@ class QasmText:
     def token_end(self, offset: int) -> int:
         found = _TOKEN.match(self.text, offset)
         return found.end() if found else offset
+
+    def missing_semicolon(self, offset: int) -> list[Label]:
+        """A fault at the start of a line is often that the line before does not end."""
+        before = self.text[:offset].rstrip()
+        if not before or before[-1] in ";{},(" or "\n" not in self.text[len(before) : offset]:
+            return []
+        return [Label(self.span(len(before) - 1, len(before)), "is a `;` missing after this?")]
 
     def check_nesting(self) -> None:
         depth, most = 0, current_limits().nesting

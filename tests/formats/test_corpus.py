@@ -1,6 +1,5 @@
 """The public OpenQASM files load, count as Qiskit counts them, and give Aer's results."""
 
-
 import numpy as np
 import pytest
 from qiskit import qasm2, transpile

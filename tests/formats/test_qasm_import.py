@@ -153,6 +153,11 @@ def test_custom_gates_are_shared(header):
     assert tally(circuit).gates == {"RX": 2**60}
 
 
+def test_an_empty_file_is_not_taken_for_a_circuit():
+    with pytest.raises(protoq.ProtoqError, match="no OpenQASM"):
+        read("// nothing yet\n")
+
+
 def test_a_files_own_names_win_over_the_legacy_gates():
     circuit = read(TWO + "gate swap a { h a; } opaque magic(t) a; qreg p[1]; swap p[0]; magic(2) p[0];")
     assert tally(circuit).gates == {"H": 1, "magic": 1}
@@ -190,7 +195,7 @@ def test_includes_and_look_alikes_in_any_encoding(tmp_path, header, encoding):
         (TWO, "qreg q[1]; /* open", "never closed"),
         (THREE, "qubit q; bit c; while (c) { x q; }", "`while`"),
         (THREE, "input float theta;", "`theta`"),
-        (THREE, "qubit q; x q", "does not end"),
+        (THREE, "qubit q; x q", "middle of a statement"),
         (THREE, "qubit q; x q; `", "unexpected"),
         (THREE, "qubit[2] q; cx q[0], q[0];", "same qubit"),
         (THREE, "qubit[2] q; x q[2];", "out of range"),

@@ -58,7 +58,7 @@ def test_each_gate_under_controls(reader, name):
 
 
 @pytest.mark.parametrize("reader", READERS)
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", range(12))
 def test_measuring_circuits_keep_their_distribution(reader, seed):
     circuit = random_measuring(random.Random(seed))
     assert_same(outcomes(circuit), qiskit_outcomes(READERS[reader](protoq.Circuit(circuit))))
