@@ -27,7 +27,7 @@ WORKING = {
     "long sum": ("def main = " + " + ".join(["1"] * 20_000), "20000"),
     "long pipeline": ("def main = size (box (\\q -> q" + " |> H" * 5_000 + "))", "5000"),
     "long else-if": ("def f n = " + "".join(f"if n == {i} then {i} else " for i in range(3_000)) + "0\ndef main = f 2999", "2999"),  # noqa: E501
-    "many arms": ("def main = 1 + case 2999 of {" + "".join(f"{i} -> {i} | " for i in range(3_000)) + "_ -> 0}", "3000"),
+    "many arms": ("def main = 1 + case 2999 of {" + "".join(f"{i} -> {i} | " for i in range(3_000)) + "_ -> 0}", "3000"),  # noqa: E501
     "chain of definitions": ("".join(f"def f{i} = f{i + 1} + 1\n" for i in range(5_000)) + "def f5000 = 0\ndef main = f0", "5000"),  # noqa: E501
     "nested brackets": ("def main = " + "(1 + " * 1000 + "0" + ")" * 1000, "1000"),
     "nested lists": ("def main = " + "[" * 1000 + "]" * 1000, "[" * 1000 + "]" * 1000),
