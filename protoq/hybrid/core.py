@@ -184,7 +184,7 @@ class Block:
     """The program's qubit on each input wire."""
     angles: Mapping[Instruction, Variable]
     targets: Mapping[Instruction, Read]
-    claims: Mapping[Instruction, bool]
+    claims: Mapping[Instruction, Quantum]
 
     @property
     def parameters(self) -> list[Variable]:

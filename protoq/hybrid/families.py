@@ -138,10 +138,12 @@ def bit_result(instruction: Instruction, wires: Wires, inputs: Sequence[bool]) -
     return wires[0], all(inputs)
 
 
-def false_claim(claim: bool, span: Span | None) -> ProtoqError:
+def false_claim(claim: bool, ending: Instruction, use: Span) -> ProtoqError:
     return ProtoqError(
         f"`term{claim:d}` ends a qubit that is not in |{claim:d}⟩",
-        span,
+        use,
+        "in this circuit",
+        also=_added(ending, "ended here"),
         help="uncompute the qubit first, or end it with `discard`",
     )
 

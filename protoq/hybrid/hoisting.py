@@ -210,7 +210,7 @@ class _BlockBuilder:
         self.instructions: dict[Hashable, Instruction] = {}
         self.angles: dict[Instruction, Variable] = {}
         self.targets: dict[Instruction, Read] = {}
-        self.claims: dict[Instruction, bool] = {}
+        self.claims: dict[Instruction, Quantum] = {}
 
     def add(self, statement: Quantum, angle: Variable | None, target: Read | None) -> None:
         key = (statement.instruction, angle, target)
@@ -221,7 +221,7 @@ class _BlockBuilder:
             if target:
                 self.targets[instruction] = target
             if statement.claim is not None:
-                self.claims[instruction] = statement.claim
+                self.claims[instruction] = statement
         self.builder.add(instruction, [self.wires[qubit] for qubit in _numbers(statement)])
 
     def finish(self) -> core.Block:

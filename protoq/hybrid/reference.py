@@ -10,6 +10,7 @@ from protoq.circuit import gates
 from protoq.circuit.circuit import Circuit
 from protoq.circuit.shapes import QUBIT
 from protoq.circuit.walk import Walk
+from protoq.diagnostics import Span
 from protoq.hybrid import core
 from protoq.hybrid.arithmetic import DECISIVE, calculate, checked_index, checked_size
 from protoq.hybrid.core import Body, Expression, Read, Statement, Value, Variable
@@ -113,10 +114,10 @@ class _Interpreter:
         lengths = [len(operand) if isinstance(operand, list) else None for operand in operands]
         qubits = [qubit for operand in operands for qubit in (operand if isinstance(operand, list) else [operand])]
         circuit = use.build([self.evaluate(argument) for argument in use.arguments], lengths, use.span)
-        references = dict(zip(self.apply(circuit, qubits), qubits, strict=True))
+        references = dict(zip(self.apply(circuit, qubits, use.span), qubits, strict=True))
         self.device.state.wires = [references.get(qubit, qubit) for qubit in self.device.state.wires]
 
-    def apply(self, circuit: Circuit, qubits: Sequence[int]) -> list[int]:
+    def apply(self, circuit: Circuit, qubits: Sequence[int], use: Span) -> list[int]:
         """Run a circuit on these qubits, and give the qubits that hold its outputs."""
         device, walk = self.device, Walk(circuit)
         place, bits = dict(enumerate(qubits)), dict[int, bool]()
@@ -132,7 +133,7 @@ class _Interpreter:
             elif QUBIT in gate.inputs:
                 qubit = place[wires[0]]
                 if gate in (gates.TERM0, gates.TERM1) and not device.holds(qubit, gate is gates.TERM1):
-                    raise false_claim(gate is gates.TERM1, instruction.span)
+                    raise false_claim(gate is gates.TERM1, instruction, use)
                 bits[wires[-1]] = device.measure(qubit)
                 if QUBIT not in gate.outputs:
                     device.state.remove(qubit, bits[wires[-1]])

@@ -175,7 +175,7 @@ def _kernel(kernel: core.Kernel) -> Code:
 
 def _block(kernel: core.Kernel) -> tuple[list[Code], list[int]]:
     """The steps of a block, with where each ends in the source. Gates in a row are one step, so they can be fused."""
-    block, steps, origins = kernel.block, [], []
+    block, steps, origins = kernel.block, list[Code](), list[int]()
     operations = zip(block.operations, kernel.origins.block, strict=True)
     for unitary, group in groupby(operations, lambda entry: entry[0][0].gate.matrix is not None):
         members, positions = zip(*group, strict=True)
@@ -200,11 +200,11 @@ def _collapse(block: core.Block, instruction: Instruction, qubits: list[int]) ->
     (qubit,) = qubits
     if target := block.targets.get(instruction):
         return _assignment(target, lambda machine: machine.device.measure(qubit))
-    claim = block.claims.get(instruction)
+    ending = block.claims.get(instruction)
 
     def prepare(machine: _Machine) -> None:
-        if claim is not None and not machine.device.holds(qubit, claim):
-            raise false_claim(claim, instruction.span)
+        if ending and not machine.device.holds(qubit, claim := bool(ending.claim)):
+            raise false_claim(claim, instruction, ending.span)
         machine.device.prepare(qubit)
 
     return prepare

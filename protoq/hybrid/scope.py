@@ -43,6 +43,8 @@ class Scope:
         self.circuits: dict[str, Imported] = {}
         self.mentions: list[tuple[Span, Variable]] = []
         self._frames: list[dict[str, Variable]] = [{}]
+        self._meanings: dict[str, list[Variable]] = {}
+        """The variables of each name, the innermost last."""
         self._hidden: dict[str, Imported] = {}
 
     @property
@@ -61,7 +63,8 @@ class Scope:
     def nested(self) -> Iterator[None]:
         self._frames.append({})
         yield
-        self._frames.pop()
+        for name in self._frames.pop():
+            self._meanings[name].pop()
 
     def declare(self, variable: Variable) -> Variable:
         if earlier := self._frames[-1].get(variable.name):
@@ -74,15 +77,15 @@ class Scope:
                 help=assigning if earlier.keyword == variable.keyword == "var" else "rename one of them",
             )
         self._frames[-1][variable.name] = variable
+        self._meanings.setdefault(variable.name, []).append(variable)
         self.mentions.append((variable.span, variable))
         return variable
 
     def find(self, name: Name) -> Variable | None:
-        for frame in reversed(self._frames):
-            if variable := frame.get(name.text):
-                self.mentions.append((name.span, variable))
-                return variable
-        return None
+        if not (meanings := self._meanings.get(name.text)):
+            return None
+        self.mentions.append((name.span, meanings[-1]))
+        return meanings[-1]
 
     def bring(self, statement: Import, importer: Importer) -> None:
         target = statement.target

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from protoq.circuit.counting import tally
 from protoq.diagnostics import Label, ProtoqError, Span, plural
-from protoq.diagnostics.limits import current_limits, exceeded, require_memory
+from protoq.diagnostics.limits import collector_paused, current_limits, exceeded, require_memory
 from protoq.diagnostics.progress import progress
 from protoq.hybrid import core
 from protoq.hybrid.arithmetic import checked_size, signed
@@ -18,7 +18,6 @@ from protoq.hybrid.folding import Folder
 from protoq.hybrid.hoisting import split_kernel
 from protoq.hybrid.modes import require_distinct
 from protoq.hybrid.names import Names
-from protoq.lang.module import collector_paused
 
 _BYTES_PER_STEP = 800
 _STEPS_BEFORE_FORECAST = 50_000

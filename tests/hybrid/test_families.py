@@ -78,10 +78,10 @@ def test_uses_share_their_ancillas():
 
 
 @pytest.mark.parametrize("reference", [False, True])
-def test_a_false_term0_is_an_error_where_it_is_written(reference):
+def test_a_false_term0_is_an_error_that_shows_both_files(reference):
     with pytest.raises(protoq.ProtoqError, match="`term0` ends a qubit that is not in") as caught:
         measured("H(r[0]); dirty(r[0])").run(reference=reference)
-    assert caught.value.file == "gates.pq"
+    assert caught.value.line == 3 and "--> gates.pq:" in str(caught.value)
 
 
 @pytest.mark.parametrize(

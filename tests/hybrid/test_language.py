@@ -143,7 +143,7 @@ def test_a_run_time_fault_is_located(statement, message, column, reference):
         ("var c = [q]", "an array holds"), ("output q", "cannot output a qubit"), ("output x, x", "output twice"),
         ("if true { qubit p }", "cannot be inside braces"), ("for i = 1 to 2 { i := 0 }", "counts the passes"),
         ("for i = 1 to 2.5 { skip }", "must be an integer"), ("for i = 1 to 2 { skip }; x := i", "not declared"),
-        ("x := f(1)", "not a function"), ("x := abs(1, 2)", "takes 1 argument"), ("if q == 1 { skip }", "cannot compare"),
+        ("x := f(1)", "not a function"), ("x := abs(1, 2)", "takes 1 argument"), ("if q == 1 {}", "cannot compare"),
         ("if r[x] == q { skip }", "rule 1"), ("const c = r[x]", "rule 1"), ("invoke { RX(q) }", "takes an angle"),
         ("invoke { CNOT(q) }", "takes 2 qubits"), ("invoke { H(x) }", "must be a qubit"), ("q := q", "cannot change"),
         ("invoke { Meas(q) }", "a qubit and a variable"), ("invoke { reset(q) }", "Prep"), ("x := 1e999", "too large"),
