@@ -18,7 +18,7 @@ _WITHIN_TOLERANCE = "within 1e-9, since some angles or coefficients are not thos
 def decide_type(circuit: Circuit, claim: Span, names: Names, declaration: Span) -> Check:
     """`check circuit : claim`. An ill-formed type and an opaque gate raise `ProtoqError`."""
     from protoq.stabilizer.deciding import refutation
-    from protoq.stabilizer.dilation import dilate
+    from protoq.stabilizer.dilating import dilate
     from protoq.stabilizer.meaning import Reader
 
     reader = Reader(claim, names, circuit.input_types, circuit.output_types)
@@ -32,7 +32,7 @@ def decide_type(circuit: Circuit, claim: Span, names: Names, declaration: Span) 
 
 def decide_equal(left: Circuit, right: Circuit, declaration: Span) -> Check:
     """`check left ~ right`."""
-    from protoq.stabilizer.dilation import dilate
+    from protoq.stabilizer.dilating import dilate
     from protoq.stabilizer.equality import difference
 
     if not (same_shape(left.input_shape, right.input_shape) and same_shape(left.output_shape, right.output_shape)):

@@ -6,16 +6,17 @@ A state that has every state of a type in its support meets a claim exactly when
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 
 from protoq.diagnostics import LimitError, ProtoqError, Span
-from protoq.diagnostics.limits import current_limits, exceeded
+from protoq.diagnostics.limits import current_limits, exceeded, limits
 from protoq.stabilizer.dilation import Dilation
 from protoq.stabilizer.frames import image
 from protoq.stabilizer.meaning import TOLERANCE, Both, Either, Fixed, Type
-from protoq.stabilizer.paulis import Pauli, x_on, z_on
+from protoq.stabilizer.paulis import Pauli, Subspace, x_on, z_on
 from protoq.stabilizer.phases import Assertion, Step, light_cone, specialised
 from protoq.stabilizer.projectors import even_mixture
 from protoq.stabilizer.reals import HALF, ONE, Real
@@ -23,7 +24,9 @@ from protoq.stabilizer.states import State, transformed
 from protoq.stabilizer.sums import Sum
 
 _TERMS_FOR_A_CASE = 250
-_ROUNDING = Fraction(1, 2**160)
+_TERMS_OF_A_TRIAL = 5_000
+_ROUNDING = Fraction(1, 2**96)
+"""The most probability that rounding can hide."""
 
 
 def most_cases() -> int:
@@ -52,8 +55,8 @@ class Case:
         """The first `term0` or `term1` that can be false, with the expectation of what it asserts."""
         for index in range(self._checked_steps, len(self.steps)):
             if isinstance(step := self.steps[index], Assertion):
-                expectation = self.state.expectation(step.axes[0], self.steps[:index])
-                if not self.never((ONE - expectation) * HALF, step.axes):
+                expectation = self.expectation(step.axes[0], self.steps[:index])
+                if not self.never((ONE - expectation) * HALF, step.axes[0]):
                     return step, expectation
             self._checked_steps = index + 1
         return None
@@ -63,29 +66,56 @@ class Case:
         inverse = self.dilation.inverse
         return image(inverse, operator) if isinstance(operator, Pauli) else transformed(operator, inverse)
 
-    def never(self, failure: Real, observed: Sequence[Pauli] | None = None) -> bool:
+    def never(self, failure: Real, operator: Pauli | Sum | None = None) -> bool:
         """Whether a failure with this probability on the mixed state counts as none.
 
         Rounded angles leave a little: a state may stray by `TOLERANCE`, which is a probability of its square. And as
         the mixture dilutes its worst input by up to its dimension, that input's chance must be within `TOLERANCE` too.
         """
-        if failure.exact or failure.value > TOLERANCE**2:
+        if (failure.exact and not (failure and self.dilation.other_angles)) or failure.value > TOLERANCE**2:
             return not failure
         chance = abs(failure.value) + _ROUNDING
         if chance * 2 ** (self.dilation.width - len(self.state.group)) <= TOLERANCE:
             return True
-        if observed is not None:
+        if operator is not None:
             factors = [pauli for factor in self.state.factors for pauli in factor.basis]
-            if chance * 2 ** len(light_cone(self.steps, [*observed, *factors])[1]) <= TOLERANCE:
+            if chance * 2 ** len(light_cone(self.steps, [*spanning(operator), *factors])[1]) <= TOLERANCE:
                 return True
+        if failure.exact:
+            return False
         raise LimitError("this holds on average, but with these angles on so many wires a rare input might break it")
 
+    def expectation(self, operator: Pauli | Sum, steps: Sequence[Step]) -> Real:
+        """Of an operator after some of the steps.
+
+        Pulling it back is nearly always the cheaper way. Pushing the state forward wins where that keeps returning to
+        a stabilizer state, as a basis state does between the decomposed Toffolis of an adder.
+        """
+        if steps:
+            with limits(terms=min(current_limits().terms, _TERMS_OF_A_TRIAL)):
+                with suppress(LimitError):
+                    return self.state.expectation(operator, steps)
+                with suppress(LimitError):
+                    return self.state.evolved(steps, Subspace(spanning(operator))).expectation(operator)
+        return self.state.expectation(operator, steps)
+
     def final(self, observed: Sequence[Pauli], *, apart: bool = False) -> State:
-        return self.state.after(self.dilation, self.steps, observed, apart=apart)
+        """The state on the final slots, as far as products of some operators and of the bits can tell."""
+        dilation, bits = self.dilation, list(map(z_on, self.dilation.classical))
+        visible, pulled = Subspace([*observed, *bits]), None
+        if not self.clifford and len(visible) < 2 * dilation.width:
+            pulled = Subspace(image(dilation.inverse, pauli) for pauli in [*observed, *bits])
+        state = self.state.evolved(self.steps, pulled, apart=apart).transformed(dilation.tableau, sum(bits))
+        state.restrict(visible)
+        return state
 
     @cached_property
     def whole_final(self) -> State:
         return self.final(on_wires(range(self.dilation.width), self.dilation))
+
+
+def spanning(operator: Pauli | Sum) -> list[Pauli]:
+    return [operator] if isinstance(operator, Pauli) else operator.basis()
 
 
 def on_wires(wires: Sequence[int] | frozenset[int], dilation: Dilation) -> list[Pauli]:

@@ -14,7 +14,6 @@ from protoq.stabilizer.dilation import Dilation
 from protoq.stabilizer.inference import short_type
 from protoq.stabilizer.meaning import Alternatives, Both, Claim, Either, Fixed, Implication, Separable, Type, flattened
 from protoq.stabilizer.outcomes import Shortfall, shortfall
-from protoq.stabilizer.paulis import Pauli
 from protoq.stabilizer.reals import HALF, ONE, Real
 from protoq.stabilizer.spelling import spell_value
 
@@ -106,10 +105,8 @@ def unclean(case: Case) -> str | None:
 def short_of_one(case: Case, conjunct: Fixed) -> Real | None:
     """The expectation of a conjunct on the outputs of a clean circuit, unless it is 1."""
     pulled = case.pulled(conjunct.operator)
-    expectation = case.state.expectation(pulled, case.steps)
-    failure = (ONE - expectation) * HALF
-    observed = None if failure.exact else [pulled] if isinstance(pulled, Pauli) else pulled.basis()
-    return None if case.never(failure, observed) else expectation
+    expectation = case.expectation(pulled, case.steps)
+    return None if case.never((ONE - expectation) * HALF, pulled) else expectation
 
 
 def _fails(case: Case, conjunct: Fixed | Either | Separable) -> str | None:

@@ -12,7 +12,7 @@ from protoq.circuit.shapes import BIT, UNIT
 from protoq.diagnostics import ProtoqError
 from protoq.stabilizer.assumptions import Case, cases, on_wires
 from protoq.stabilizer.deciding import Obligation, first_reason, short_of_one, unclean
-from protoq.stabilizer.dilation import dilate
+from protoq.stabilizer.dilating import dilate
 from protoq.stabilizer.inference import generators, short_type
 from protoq.stabilizer.meaning import ANYTHING, Fixed, Type
 from protoq.stabilizer.paulis import Subspace, z_on

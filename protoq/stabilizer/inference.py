@@ -14,7 +14,8 @@ from protoq.diagnostics.limits import current_limits, limits
 from protoq.diagnostics.progress import progress
 from protoq.stabilizer.assumptions import Case, cases, on_wires
 from protoq.stabilizer.describing import Describer, Description, groups_of, union
-from protoq.stabilizer.dilation import Dilation, dilate
+from protoq.stabilizer.dilating import dilate
+from protoq.stabilizer.dilation import Dilation
 from protoq.stabilizer.meaning import ANYTHING, Fixed, Separable, Type
 from protoq.stabilizer.outcomes import shortfall
 from protoq.stabilizer.paulis import MINUS, Pauli, x_on, z_on

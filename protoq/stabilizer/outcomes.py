@@ -11,7 +11,7 @@ from typing import NamedTuple
 from protoq.diagnostics import LimitError
 from protoq.diagnostics.limits import exceeded
 from protoq.diagnostics.progress import progress
-from protoq.stabilizer.assumptions import Case, most_cases, on_wires
+from protoq.stabilizer.assumptions import Case, most_cases, on_wires, spanning
 from protoq.stabilizer.meaning import TOLERANCE, Both, Either, Fixed, Separable, Type
 from protoq.stabilizer.paulis import MINUS, PHASE, Pauli, Subspace, z_on
 from protoq.stabilizer.reals import HALF, ONE, ZERO, Real
@@ -65,7 +65,7 @@ def _observed(case: Case, conclusion: Type) -> list[Pauli]:
         seen.add(part)
         match part:
             case Fixed(operator):
-                observed += [operator] if isinstance(operator, Pauli) else operator.basis()
+                observed += spanning(operator)
             case _Pure(wires):
                 observed += on_wires(wires, case.dilation)
             case Separable():

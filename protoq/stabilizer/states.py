@@ -11,9 +11,8 @@ import stim
 
 from protoq.diagnostics import LimitError
 from protoq.diagnostics.progress import progress
-from protoq.stabilizer.dilation import Dilation
 from protoq.stabilizer.frames import image
-from protoq.stabilizer.paulis import IDENTITY, MINUS, Group, Pauli, Subspace, dual, each_bit, z_on
+from protoq.stabilizer.paulis import IDENTITY, MINUS, Group, Pauli, Subspace, dual, each_bit
 from protoq.stabilizer.phases import (
     Assertion,
     Phase,
@@ -88,6 +87,8 @@ class State:
 
     def merge(self, chosen: Sequence[Factor]) -> None:
         """Multiply some factors into one, which is put last."""
+        if len(chosen) == 1 and chosen[0] is self.factors[-1]:
+            return
         product = reduce(mul, sorted((factor.operator for factor in chosen), key=len))
         merged = Factor(product, all(factor.sharp for factor in chosen))
         self.factors = [*(factor for factor in self.factors if factor not in chosen), merged]
@@ -177,18 +178,16 @@ class State:
         factors = [Factor(transformed(old.operator, tableau).reduced(group), old.sharp) for old in self.factors]
         return State(group, factors, self.scale)
 
-    def after(self, dilation: Dilation, steps: Sequence[Step], observed: Sequence[Pauli], *, apart: bool) -> State:
-        """The state on the final slots, as far as products of some operators and of the bits can tell.
+    def evolved(self, steps: Sequence[Step], observed: Subspace | None, *, apart: bool = False) -> State:
+        """The state after some steps, as far as the operators in a subspace can tell, if one is given.
 
         With `apart`, factors are multiplied only where they must be, which keeps a type readable.
         """
-        state, classical = self.copy(), list(map(z_on, dilation.classical))
-        visible = Subspace([*observed, *classical])
+        state = self.copy()
         masks: list[list[int]] = [[] for _ in steps]
-        if (steps or self.factors) and len(visible) < 2 * dilation.width:
-            pulled = Subspace(image(dilation.inverse, pauli) for pauli in [*observed, *classical])
-            steps, _ = light_cone(steps, pulled)
-            reachable, masks = dead_ends([step.axes for step in steps], pulled)
+        if observed is not None:
+            steps, _ = light_cone(steps, observed)
+            reachable, masks = dead_ends([step.axes for step in steps], observed)
             state.restrict(reachable)
         with progress("pushing a type forward", len(steps)) as task:
             for step, finished in zip(steps, masks, strict=True):
@@ -197,15 +196,13 @@ class State:
                     for mask in finished:
                         state.dephase(mask)
                     state.settle()
-                    large = [factor for factor in state.factors if len(factor.operator) > _TERMS_BEFORE_MERGING]
-                    if large and len(state.factors) > 1 and not apart and state.factor_bits.bit_count() <= 2 * _NARROW:
+                    large = any(len(factor.operator) > _TERMS_BEFORE_MERGING for factor in state.factors)
+                    if large and not apart and state.factor_bits.bit_count() <= 2 * _NARROW:
                         state.merge(state.factors)
                 except LimitError as error:
                     say_where(error, step, steps)
                     raise
                 task.advance()
-        state = state.transformed(dilation.tableau, sum(classical))
-        state.restrict(visible)
         return state
 
 

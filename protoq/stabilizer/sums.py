@@ -24,6 +24,7 @@ Numerators = NDArray[Any]
 _WORD = np.dtype("<u8")
 _MACHINE_BITS = 62
 _NOISE_BITS = 24
+_BITS_OF_AGREEMENT = 100
 _PAIRS_AT_ONCE = 1 << 20
 _PAIRS_FOR_A_TERM = 40
 _X_BITS = np.uint64(0x5555555555555555)
@@ -128,7 +129,7 @@ class Sum:
     def as_large_as_trace(self) -> Flags:
         """Which terms have the coefficient of the identity, but for its sign."""
         trace = self.numerators[~self.keys.any(axis=1)][0]
-        slack = 0 if self.exact else abs(trace[0]) >> (PRECISION // 2)
+        slack = 0 if self.exact else abs(trace[0]) >> _BITS_OF_AGREEMENT
         same, opposite = (np.all(abs(self.numerators - sign * trace) <= slack, axis=1) for sign in (1, -1))
         return np.asarray(same | opposite)
 

@@ -18,6 +18,7 @@ from tests.stabilizer import dense
 from tests.stabilizer.random_claims import ANY_ANGLE, CLIFFORD, CLIFFORD_T, conclusion, hybrid_circuit, reflection
 
 ROUNDS = int(os.environ.get("PROTOQ_ROUNDS", "1"))
+"""Multiplies the number of seeds, for a longer search after a change to the method."""
 TABLES = pytest.mark.parametrize("table", [CLIFFORD, CLIFFORD_T, ANY_ANGLE], ids=["clifford", "clifford+t", "angles"])
 
 

@@ -1,0 +1,1 @@
+check CNOT : separable(0) -> separable(0)

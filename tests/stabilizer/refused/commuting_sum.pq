@@ -1,0 +1,1 @@
+check CZ : (XI + IX) / sqrt(2) -> II

@@ -1,0 +1,2 @@
+stabilizer a = X & b
+stabilizer b = Z | a

@@ -1,0 +1,1 @@
+check CNOT : X0Z1 -> II

@@ -1,0 +1,1 @@
+check box[Qubit^2] (map H) ~ box[Qubit^3] (map H)

@@ -1,0 +1,1 @@
+check CNOT : (X + ZZ) / sqrt(2) -> XX

@@ -1,0 +1,2 @@
+stabilizer pair = XX & ZZ
+check CCX : pair -> pair

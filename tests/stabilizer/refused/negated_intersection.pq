@@ -1,0 +1,1 @@
+check CNOT : -(XX & ZZ) -> II

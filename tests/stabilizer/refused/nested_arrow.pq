@@ -1,0 +1,1 @@
+check H : X -> Z & Z -> X

@@ -1,0 +1,1 @@
+check H : (X -> X) & (X & Z -> Z)

@@ -1,0 +1,1 @@
+check T : Z & (X + Y) / sqrt(2) -> Z

@@ -1,0 +1,1 @@
+check S : X -> X * Z

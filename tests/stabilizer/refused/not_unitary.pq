@@ -1,0 +1,1 @@
+check T : X -> X + Y

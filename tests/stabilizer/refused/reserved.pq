@@ -1,0 +1,1 @@
+stabilizer clean = Z

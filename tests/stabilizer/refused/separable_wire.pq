@@ -1,0 +1,1 @@
+check CNOT : ZI -> separable(2)

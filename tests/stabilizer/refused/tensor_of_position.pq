@@ -1,0 +1,1 @@
+check CNOT : X0 @ Z -> II

@@ -1,0 +1,2 @@
+import codes
+check steane_encoder : Z -> steane_zer0
