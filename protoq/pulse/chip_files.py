@@ -48,6 +48,9 @@ def read_chip(path: Path, mentioned_at: Span | None = None) -> Chip:
 
 
 def _parse(source: Source) -> dict[str, Any]:
+    if source.legacy_encoding and (guessed := re.search(r"[^\x00-\x7f]", _without_comments(source))):
+        title = "this chip file is not Unicode, so this character cannot be read with certainty"
+        raise ProtoqError(title, Span(source, *guessed.span()), help="save the file as UTF-8")
     # A file that is TOML as it stands keeps the curly quotes and dashes inside its strings.
     with suppress(ValueError, RecursionError):
         return tomllib.loads(source.text)
@@ -64,6 +67,10 @@ def _parse(source: Source) -> dict[str, Any]:
     label = "" if found.isascii() else f"this is {describe_character(found)}"
     title = f"this chip file is not valid TOML: {reason[:1].lower()}{reason[1:]}"
     raise ProtoqError(title, Span(source, start, start + len(found.strip("\n"))), label)
+
+
+def _without_comments(source: Source) -> str:
+    return _COMMENT.sub(lambda comment: " " * len(comment[0]), source.text)
 
 
 def _transmon(table: _Table, default_name: str, durations: Mapping[str, int]) -> Transmon:
@@ -159,7 +166,7 @@ class _Table:
 
     def find(self, key: str) -> Span:
         """Where the key seems to be, since `tomllib` keeps no places. Failing that, where its table starts."""
-        text = _COMMENT.sub(lambda comment: " " * len(comment[0]), self.source.text)
+        text = _without_comments(self.source)
         start, end = 0, len(text)
         if self.header:
             name, position = self.header

@@ -52,6 +52,7 @@ def test_bad_names(name):
         CHIP.encode(),
         CHIP.replace("\n", "\r\n").encode("utf-8-sig"),
         CHIP.encode("utf-16"),
+        f"# T1 is 30 µs{CHIP}".encode("cp1252"),
         CHIP.replace(" = ", "\u00a0= ").replace("-0", "−0").replace('"left"', "“left”").encode(),
     ],
 )
@@ -62,6 +63,12 @@ def test_a_file_as_people_save_it(content, tmp_path):
     assert [chip.duration(NativeGate(name, tuple(on))) for name, *on in gates] == [20, 32, 20, 300, 60]
     left = chip.transmons["left"]
     assert (left.anharmonicity_ghz, left.t1_ns, left.t2_ns, chip.couplers[0].zz_khz) == (-0.25, 30_000, None, 80)
+
+
+def test_a_name_in_a_legacy_encoding_is_not_guessed(tmp_path):
+    (tmp_path / "chip.toml").write_bytes('[[qubits]]\nname = "量子"'.encode("cp932"))
+    with pytest.raises(protoq.ProtoqError, match="not Unicode"):
+        load_chip(tmp_path / "chip.toml")
 
 
 @pytest.mark.parametrize("path", sorted(Path(__file__).with_name("chips").glob("*.toml")), ids=lambda path: path.stem)

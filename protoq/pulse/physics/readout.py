@@ -53,7 +53,8 @@ class Readout:
         rows = list(range(self.count))
         columns = [axis + self.count if axis in self.qubits else axis for axis in rows]
         kept = [*self.bits, *self.qubits, *(axis + self.count for axis in self.qubits)]
-        blocks = _contract(density, rows + columns, kept)[(..., *[slice(2)] * 2 * len(self.qubits))]
+        levels = [slice(None)] * len(self.bits) + [slice(2)] * 2 * len(self.qubits)
+        blocks = _contract(density, rows + columns, kept)[tuple(levels)]
         blocks = _leaked_as_one(blocks, len(self.bits))
         size = 2 ** len(self.qubits)
         overlaps = [ideal.conj().T @ blocks[bits].reshape(size, size) @ ideal for bits, ideal in self.ideal.items()]
