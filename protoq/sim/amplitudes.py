@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain
+from math import isqrt
 
 import numpy as np
 
 from protoq.diagnostics import LimitError
-from protoq.diagnostics.limits import memory_budget
+from protoq.diagnostics.limits import current_limits, memory_budget
 from protoq.diagnostics.progress import Task
 from protoq.sim.basis import BasisStates, Indices, Weights, index_bits
 from protoq.sim.classical import ROUNDING
@@ -25,6 +26,8 @@ _COST_OF_A_TERM = 32
 """A sparse term takes about as long as this many dense amplitudes."""
 _ALWAYS_DENSE = 1 << 12
 _MOST_TERMS = 1 << 22
+_MOST_TERMS_WITH_NO_FALLBACK = 1 << 20
+"""Lower, so that a run that neither form can hold is refused soon."""
 _BYTES_PER_TERM = 200
 _MOST_BRANCHES = 1 << 22
 _AMPLITUDES_IN_A_BATCH = 1 << 22
@@ -40,6 +43,7 @@ class AmplitudeRun:
         self.task.total = len(body)
         self.axes = axes
         self.budget = memory_budget()
+        self.dense_fits = BYTES_PER_AMPLITUDE << axes <= self.budget
         self.sparse = SparseState()
         self.position = 0
 
@@ -65,25 +69,27 @@ class AmplitudeRun:
 
     def _run_sparse(self, state: SparseState, start: int, shots: int | None) -> int:
         """Go on until the state is better held some other way, and give the position reached."""
-        reviewed = 0
+        review_at = 0
         for position in range(start, len(self.body)):
-            if state.count >= 2 * reviewed or state.count > self._most_terms(state):
-                reviewed = state.count
+            if state.count > review_at:
                 if self._outgrown(state) or (shots is not None and self._better_sampled(state, shots)):
                     return position
-            reviewed = min(reviewed, state.count) if state.sampled else reviewed
+                review_at = min(2 * state.count - 1, self._most_terms(state))
             state.step(*self.body[position])
             self.task.done = position
         return len(self.body)
 
     def _most_terms(self, state: SparseState) -> int:
-        return min(_MOST_TERMS, self.budget // (_BYTES_PER_TERM + 6 * len(state.masks)))
+        fitting = self.budget // (_BYTES_PER_TERM + 6 * len(state.masks))
+        if current_limits().memory is not None:
+            return fitting
+        return min(fitting, _MOST_TERMS if self.dense_fits else _MOST_TERMS_WITH_NO_FALLBACK)
 
     def _outgrown(self, state: SparseState) -> bool:
         affordable = _ALWAYS_DENSE + _COST_OF_A_TERM * state.count
         if state.count > self._most_terms(state):
             return True
-        if 1 << self.axes > affordable or BYTES_PER_AMPLITUDE << self.axes > self.budget:
+        if 1 << self.axes > affordable or not self.dense_fits:
             return False
         # Branches that differ in their history alone merge, once dense, into no more than a density matrix.
         merging = bool(state.history.any()) and 4**self.axes <= affordable
@@ -127,9 +133,10 @@ class AmplitudeRun:
         self.outcomes.add_exact(weights.ravel(), states_at)
 
     def _too_branched(self, mixture: Mixture, shots: int) -> bool:
+        """Merging takes time with the square of the branches, and sampling with the shots."""
         if mixture.count == 1:
             return False
-        return mixture.count > min(max(shots, 256), _MOST_BRANCHES) or mixture.size > self._batch_size
+        return mixture.count > min(64 + 4 * isqrt(shots), _MOST_BRANCHES) or mixture.size > self._batch_size
 
     @property
     def _batch_size(self) -> int:

@@ -17,7 +17,7 @@ from protoq.diagnostics.progress import Task
 from protoq.sim.affine import AffineSpace
 from protoq.sim.basis import BasisStates
 from protoq.sim.classical import ASSERTED, false_assertion
-from protoq.sim.outcomes import MOST_OUTCOMES, Outcomes
+from protoq.sim.outcomes import Outcomes
 from protoq.sim.staging import has_assertions
 from protoq.sim.stim_text import StimQubits
 
@@ -29,6 +29,7 @@ _PROBES = 320
 """Each sample is uniform over an affine space. So these miss a false assertion with probability 2^-320, and fail to
 span a space of up to `_WIDEST_PROBED` dimensions with a probability below 2^-250."""
 _WIDEST_PROBED = 64
+_FEW_POINTS = 1 << 16
 _BITS_IN_A_BATCH = 1 << 27
 
 
@@ -54,14 +55,14 @@ class ParityRun:
         seed = 0 if outcomes.shots is None else int(outcomes.random.integers(2**63))
         sampler = stim.Circuit("".join(self._text)).compile_sampler(seed=seed)
         shots = outcomes.shots
-        if shots is None or shots > 1 << 16 or self.assertions or has_assertions(outcomes.readout):
+        if shots is None or shots > _FEW_POINTS or self.assertions or has_assertions(outcomes.readout):
             space = self._probe(sampler)
             points = 1 << min(space.dimension, _WIDEST_PROBED)
-            if shots is None or points <= min(max(shots, 1 << 16), MOST_OUTCOMES):
+            if shots is None or points <= max(shots, _FEW_POINTS):
                 outcomes.require_room(points, at_least=space.dimension > _WIDEST_PROBED)
                 outcomes.add_exact(np.ones(points), space.points().chosen)
                 return
-            outcomes.require_room(min(shots, points))
+            outcomes.require_room(shots)
         task.total, batch = shots, max(_BITS_IN_A_BATCH // (self.measurements + len(self.bits) + 64), 1)
         for done in range(0, shots, batch):
             size = min(batch, shots - done)

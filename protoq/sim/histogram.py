@@ -16,7 +16,7 @@ def histogram(outcomes: Mapping[str, float], sampled: bool, format: str) -> byte
     """The file's content. Where there are too many outcomes to label, it shows the likeliest and says so."""
     shown = sorted(nlargest(_MOST_BARS, outcomes, key=outcomes.__getitem__))
     labels, heights = _labels(shown), [outcomes[key] for key in shown]
-    upright = len(shown) * (len(labels[0]) + 2) > 64
+    upright = len(shown) * (len(labels[0]) + 2) > 76
     figure = new_figure(
         max(3.4, 1 + len(shown) * (0.14 if upright else max(0.5, 0.085 * (len(labels[0]) + 2)))),
         2.8 + upright * 0.07 * len(labels[0]),

@@ -120,7 +120,7 @@ class Outcomes:
 
     def _count(self, states: BasisStates, counts: Counts) -> None:
         table, totals = self._totals(states, counts)
-        self.require_room(len(totals))
+        self.require_room(len(self.found) + len(totals))
         for key, total in zip(_strings(table), totals.tolist(), strict=True):
             self.found[key] = self.found.get(key, 0) + total
 

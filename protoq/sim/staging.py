@@ -11,14 +11,14 @@ from protoq.sim.preparation import Operation
 
 _DISCARDS = (gates.DISCARD, gates.DISCARD_BIT)
 _DISCARD = Instruction(gates.DISCARD)
-_STARTS = (gates.INIT0, gates.INIT1)
+_WIDENING = (gates.INIT0, gates.INIT1, gates.RESET, gates.MEASURE)
 
 
 def stage(operations: Sequence[Operation]) -> tuple[list[Operation], list[Operation]]:
     """A body, and a readout that keeps basis states and so can run on the outcomes of measuring every wire.
 
     An operation joins the readout if nothing later in the body shares a wire with it. Nothing waits past the start of
-    a qubit in the body, since that would keep more qubits alive at once.
+    a qubit or a measured bit in the body, since that would keep more of them alive at once.
     """
     body: list[Operation] = []
     readout: list[Operation] = []
@@ -31,7 +31,7 @@ def stage(operations: Sequence[Operation]) -> tuple[list[Operation], list[Operat
             continue
         body.append(operation)
         busy.update(wires)
-        if instruction.gate in _STARTS or instruction.gate is gates.RESET:
+        if instruction.gate in _WIDENING:
             body += backwards
     return body[::-1], readout[::-1]
 

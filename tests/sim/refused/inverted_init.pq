@@ -1,0 +1,1 @@
+def main = invert (box (\() -> X (init0 ())))

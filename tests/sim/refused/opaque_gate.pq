@@ -1,0 +1,3 @@
+gate Oracle : Qubit -o Qubit
+
+def main = box (\q -> Oracle (H q))

@@ -1,0 +1,1 @@
+def main = repeat (10 ^ 12) (box T)

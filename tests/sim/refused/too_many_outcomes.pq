@@ -1,0 +1,1 @@
+def main = map H (init_register 40 0)

@@ -1,0 +1,3 @@
+wire Photon
+
+def main = box[Photon] id

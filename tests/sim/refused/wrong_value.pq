@@ -1,0 +1,1 @@
+def main = term1 (init0 ())
