@@ -12,6 +12,7 @@ from protoq.sim import amplitudes, fusion, statevector
 from tests.sim.density import CLASSICAL, CLIFFORD, UNIVERSAL, FalseAssertionError, distribution, random_run
 
 SCALE = int(os.environ.get("PROTOQ_FUZZ", "1"))
+"""Set it higher for a longer search."""
 
 # Thresholds that send small circuits down the paths that large ones take.
 TUNINGS = {
