@@ -23,11 +23,12 @@ Obligation = Callable[[], str | None]
 _TERMS_OF_A_FIRST_TRY = 20_000
 _FEW_CASES = 8
 _MOST_VALUES_SHOWN = 4
+_NO_ALTERNATIVE = "none of the alternatives holds\n"
 
 
 def refutation(dilation: Dilation, claim: Claim) -> str | None:
     """Why the claim is false, or None if it is proved. `LimitError` means that it is undecided."""
-    return first_reason(_obligations(dilation, claim))
+    return first_reason(_obligations(dilation, claim, {}))
 
 
 def first_reason(obligations: Iterable[Obligation]) -> str | None:
@@ -46,17 +47,31 @@ def first_reason(obligations: Iterable[Obligation]) -> str | None:
     return None
 
 
-def _obligations(dilation: Dilation, claim: Claim) -> list[Obligation]:
+def _obligations(dilation: Dilation, claim: Claim, shared: dict[Alternatives, Obligation]) -> list[Obligation]:
     """Every assumption is tested here, so that one which no state meets is an error whatever the verdict."""
     obligations: list[Obligation] = []
     for part in claim:
         if isinstance(part, Alternatives):
-            obligations.append(partial(_one_of, [_obligations(dilation, inner) for inner in part.claims]))
+            if part not in shared:
+                shared[part] = _once([_obligations(dilation, inner, shared) for inner in part.claims])
+            obligations.append(shared[part])
         elif len(few := list(islice(cases(dilation, part.assumption, part.span), _FEW_CASES + 1))) <= _FEW_CASES:
             obligations += [each for case in few for each in _of_case(case, part.conclusion)]
         else:
             obligations.append(partial(_many_cases, dilation, part))
     return obligations
+
+
+def _once(alternatives: list[list[Obligation]]) -> Obligation:
+    """A name can bring one union of arrows into a claim any number of times."""
+    found: list[str | None] = []
+
+    def decide() -> str | None:
+        if not found:
+            found.append(_one_of(alternatives))
+        return found[0]
+
+    return decide
 
 
 def _one_of(alternatives: list[list[Obligation]]) -> str | None:
@@ -65,12 +80,12 @@ def _one_of(alternatives: list[list[Obligation]]) -> str | None:
         try:
             if (reason := first_reason(obligations)) is None:
                 return None
-            reasons.append(reason)
+            reasons += reason.removeprefix(_NO_ALTERNATIVE).split("\n")
         except LimitError as error:
             stuck = error
     if stuck:
         raise stuck
-    return "\n".join(["none of the alternatives holds", *reasons[:_MOST_VALUES_SHOWN]])
+    return _NO_ALTERNATIVE + "\n".join(list(dict.fromkeys(reasons))[: 2 * _MOST_VALUES_SHOWN])
 
 
 def _many_cases(dilation: Dilation, claim: Implication) -> str | None:

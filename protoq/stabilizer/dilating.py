@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from protoq.circuit import gates
 from protoq.circuit.circuit import Action, Call, Circuit, Instruction, Wires
+from protoq.circuit.counting import tally
 from protoq.circuit.gates import Gate
 from protoq.circuit.hierarchy import resolve, subcircuits
 from protoq.circuit.shapes import BIT, QUBIT
@@ -138,7 +139,7 @@ class _Survey:
             return opened
         if once.phases and (times == 1 or once.phases > _MOST_STEPS_POWERED):
             return opened
-        if (summary := power(self.dilation(body), times)) is None:
+        if (summary := power(self.dilation(body), times, tally(body).steps * times)) is None:
             return opened
         self.summaries[call] = summary
         return _Cost(1, sum(isinstance(step, Phase) for step in summary.steps))

@@ -123,7 +123,8 @@ def gate_angle(radians: float) -> int:
     for finer in (1, 256):
         if (turns := eighth_turns(radians * finer)) is not None:
             return turns * EIGHTH // finer
-    return angle_of(Fraction(radians))
+    # However tiny it is, it must not pass for an exact zero.
+    return angle_of(Fraction(radians)) or 1
 
 
 @lru_cache(maxsize=4096)

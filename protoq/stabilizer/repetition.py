@@ -27,12 +27,17 @@ from protoq.stabilizer.paulis import (
 from protoq.stabilizer.phases import Assertion, Phase, Step
 from protoq.stabilizer.reals import TURN
 
+_MOST_ROUNDED_ANGLES = TURN >> 120
+_FINEST_EXACT_ANGLE = TURN >> 12
 _LONGEST_PERIOD = 32
 _WIDEST_COMPARED = 3000
 
 
-def power(body: Dilation, times: int) -> Dilation | None:
-    """A reversible circuit repeated, if it is Clifford or its phases add up from one repetition to the next."""
+def power(body: Dilation, times: int, size: int) -> Dilation | None:
+    """A reversible circuit repeated, if it is Clifford or its phases add up from one repetition to the next.
+
+    `size` is the number of gates in all, which bounds how far the rounding of an angle can build up.
+    """
     phases = [step for step in body.steps if isinstance(step, Phase)]
     steps: Sequence[Step] = [replace(phase, angle=phase.angle * times % TURN) for phase in phases]
     axes = {axis for phase in phases for axis in phase.axes}
@@ -40,7 +45,7 @@ def power(body: Dilation, times: int) -> Dilation | None:
         steps = list(_repeated_assertions(body, times))
     elif (
         len(phases) < len(body.steps)
-        or (times.bit_length() > 200 and any(phase.angle % (TURN >> 64) for phase in phases))
+        or (size > _MOST_ROUNDED_ANGLES and any(phase.angle % _FINEST_EXACT_ANGLE for phase in phases))
         or any(image(body.inverse, axis) != axis for axis in axes)
         or any(odd(first & dual(second)) for first, second in combinations(axes, 2))
     ):

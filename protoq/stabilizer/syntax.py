@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
+from weakref import WeakSet
 
 from lark import Token
 
@@ -32,6 +33,9 @@ class NamedType:
 
 
 Names = Mapping[str, NamedType]
+
+_CHECKED: WeakSet[NamedType] = WeakSet()
+"""So that checking each of a long chain of declarations does not walk the chain again."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -196,10 +200,10 @@ def check_names(claim: Span, names: Names) -> None:
             raise ProtoqError(
                 f"`{word}` already has a meaning in stabilizer types", names[word].span, help="choose another name"
             )
-    declarations_used(claim, names)
+    _CHECKED.update(declarations_used(claim, names, _CHECKED))
 
 
-def declarations_used(claim: Span, names: Names) -> list[NamedType]:
+def declarations_used(claim: Span, names: Names, skipped: Container[NamedType] = ()) -> list[NamedType]:
     """The declarations that a type needs, each after those that it needs itself."""
     done: dict[Span, NamedType] = {}
     path = {claim: (NamedType(claim, names), _mentions(claim))}
@@ -210,7 +214,7 @@ def declarations_used(claim: Span, names: Names) -> list[NamedType]:
             if named.span in path:
                 also = [Label(named.span, "its definition")] if named.span != current.span else []
                 raise ProtoqError(f"the type `{mention.name}` is defined in terms of itself", mention.span, also=also)
-            if named.span not in done:
+            if named.span not in done and named not in skipped:
                 path[named.span] = (named, _mentions(named.span))
                 break
         else:

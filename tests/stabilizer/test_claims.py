@@ -85,6 +85,7 @@ def test_proved_exactly(claim):
     [
         "RZ 0.3 : X -> cos(0.3) * X + sin(0.3) * Y",
         "RZ 0.000000000001 : X -> X",
+        "RZ 1e-300 : X -> X",
         "T : X -> 0.7071067811865 * (X + Y)",
         "(\\q -> RX 0.1 (RX 0.2 q)) ~ RX 0.3",
         "RY (pi / 3) : Z -> (Z + sqrt(3) * X) / 2",
@@ -142,6 +143,12 @@ def test_a_rare_failure_is_not_lost_in_the_tolerance():
     assert decided("box[Qubit^80] (\\qs -> RX 0.3 (RZ 0.4 (RX 0.5 (conjunction qs)))) : I").verdict == "proved"
     rare = decided("box[Qubit^80] (\\qs -> RX 0.3 (conjunction qs)) : cos(0.3) * Z - sin(0.3) * Y")
     assert rare.verdict == "undecided"
+
+
+def test_tiny_angles_add_up():
+    assert decided("repeat (10^12) (box (RZ 1e-12)) : X -> cos(1) * X + sin(1) * Y").verdict == "proved"
+    assert decided("repeat (10^300) (box (RZ 1e-300)) : X -> X").verdict == "undecided"
+    assert decided("repeat (10^50) (repeat (10^50) (box (RZ 1e-100))) : X -> X").verdict == "undecided"
 
 
 def test_coefficients_outgrow_machine_integers():

@@ -16,7 +16,7 @@ from argparse import ArgumentParser, Namespace
 from protoq.api.inferring import Inference
 from protoq.cli import terminal
 from protoq.cli.arguments import add_json, add_subject, load_circuit, load_program
-from protoq.diagnostics import LimitError, plural
+from protoq.diagnostics import LimitError
 
 _UNDECIDED = 3
 _LONGEST_LINE = 100
@@ -52,6 +52,5 @@ def describe(found: Inference) -> str:
     if found.separable:
         lines.append("-- " + " & ".join(f"separable({', '.join(map(str, group))})" for group in found.separable))
     if found.t_lower_bound is not None:
-        needs = f"at least {plural(found.t_lower_bound, 'T gate')}"
-        lines.append(f"-- in Clifford+T without ancillas or measurement, this takes {needs}")
+        lines.append(f"-- lower bound on T gates, without ancillas or measurement: {found.t_lower_bound}")
     return "\n".join(lines)
