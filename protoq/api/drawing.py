@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 
+from protoq.api.validation import optional_whole, require_path
 from protoq.api.view import CircuitView
 from protoq.diagnostics import ProtoqError
 from protoq.diagnostics.files import write_file
@@ -21,8 +22,8 @@ class Drawing(CircuitView):
         """
         from protoq.draw.text import draw_text
 
-        _require_whole("width", width, 1)
-        _require_whole("unfold", unfold, 0)
+        optional_whole("width", width, 1)
+        optional_whole("unfold", unfold, 0)
         with progress("drawing"):
             return draw_text(self._circuit, width=width, timed=timed, unicode=unicode, unfold=unfold)
 
@@ -37,9 +38,7 @@ class Drawing(CircuitView):
         """Write the drawing to a `.svg`, `.png` or `.pdf` file, folded to `width` inches. See `draw` for the rest."""
         from protoq.draw.figures import figure_format
 
-        if not isinstance(path, str | os.PathLike):
-            raise ProtoqError(f"`path` must be the name of a file, not {path!r}")
-        write_file(path, self._picture(figure_format(path), width, timed, unfold))
+        write_file(path, self._picture(figure_format(require_path("path", path)), width, timed, unfold))
 
     def to_svg(self, *, width: float | None = None, timed: bool = False, unfold: int | None = None) -> str:
         """The text of the SVG file that `save_picture` writes."""
@@ -48,7 +47,7 @@ class Drawing(CircuitView):
     def _picture(self, format: str, width: float | None, timed: bool, unfold: int | None) -> bytes:
         if width is not None and (isinstance(width, bool) or not isinstance(width, int | float) or not width > 0):
             raise ProtoqError(f"`width` must be a positive number of inches, not {width!r}")
-        _require_whole("unfold", unfold, 0)
+        optional_whole("unfold", unfold, 0)
         with progress("drawing"):
             from protoq.draw.figures import figure_bytes
             from protoq.draw.picture import PAGE_WIDTH, draw_picture
@@ -61,8 +60,3 @@ class Drawing(CircuitView):
 
     def __str__(self) -> str:
         return self.draw()
-
-
-def _require_whole(name: str, value: object, least: int) -> None:
-    if value is not None and (isinstance(value, bool) or not isinstance(value, int) or value < least):
-        raise ProtoqError(f"`{name}` must be a whole number of at least {least}, not {value!r}")

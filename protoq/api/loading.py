@@ -6,6 +6,7 @@ import os
 from importlib import import_module
 
 from protoq.api.program import Program
+from protoq.api.validation import require_path, require_text
 from protoq.diagnostics import ProtoqError, Source
 from protoq.diagnostics.files import read_source
 
@@ -23,13 +24,14 @@ def load(path: str | os.PathLike[str], *, unchecked: bool = False) -> Program:
 
     With `unchecked`, a `.pq` program is not type-checked, and runs on the reference evaluator.
     """
-    source = read_source(path)
+    source = read_source(require_path("path", path))
     return load_source(source, language_of(source.name), unchecked)
 
 
 def loads(text: str, language: str = "pq", *, unchecked: bool = False) -> Program:
     """Like `load` for a text, with its language given as an extension. Imports start from the current folder."""
-    return load_source(Source.of(text), language.lower().removeprefix("."), unchecked)
+    language = require_text("language", language).lower().removeprefix(".")
+    return load_source(Source.of(require_text("text", text)), language, unchecked)
 
 
 def language_of(path: str) -> str:

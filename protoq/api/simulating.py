@@ -4,15 +4,13 @@ from __future__ import annotations
 
 import os
 from dataclasses import dataclass
-from numbers import Integral
 from typing import Any, cast
 
+from protoq.api.validation import MOST_SHOTS, optional_whole, require_choice, require_path
 from protoq.api.view import CircuitView
-from protoq.diagnostics import ProtoqError, did_you_mean
 from protoq.diagnostics.files import write_file
 
 METHODS = ("bits", "stim", "statevector", "aer")
-_MOST_SHOTS = 10**15
 
 
 @dataclass(frozen=True)
@@ -38,7 +36,7 @@ class Simulation:
         from protoq.sim.histogram import histogram
 
         outcomes = self.counts or self.probabilities or {}
-        write_file(path, histogram(outcomes, self.counts is not None, figure_format(path)))
+        write_file(path, histogram(outcomes, self.counts is not None, figure_format(require_path("path", path))))
 
 
 class Simulating(CircuitView):
@@ -52,12 +50,9 @@ class Simulating(CircuitView):
         """
         from protoq.sim.methods import simulate
 
-        if method is not None and method not in METHODS:
-            hint = did_you_mean(str(method), METHODS) or f"use one of {', '.join(f'`{name}`' for name in METHODS)}"
-            raise ProtoqError(f"there is no method of simulation `{method}`", help=hint)
-        shots, seed = _whole_number("shots", shots, 1), _whole_number("seed", seed, 0)
-        if shots is not None and shots > _MOST_SHOTS:
-            raise ProtoqError("there can be at most 10^15 shots", help="leave shots out to get exact probabilities")
+        if method is not None:
+            require_choice("method of simulation", method, METHODS)
+        shots, seed = optional_whole("shots", shots, 1, MOST_SHOTS), optional_whole("seed", seed, 0)
         found = simulate(self._circuit, input, shots, seed, method)
         if shots is None:
             return Simulation(found.method, probabilities=found.outcomes)
@@ -72,11 +67,3 @@ class Simulating(CircuitView):
         from protoq.sim.operators import to_qobj
 
         return to_qobj(self._circuit)
-
-
-def _whole_number(name: str, value: object, least: int) -> int | None:
-    if value is None:
-        return None
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise ProtoqError(f"`{name}` must be a whole number of at least {least}, and not {value!r}")
-    return int(value)

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from protoq.api.loading import LANGUAGES, language_of, load_source
-from protoq.diagnostics import Diagnostic, ProtoqError, Source, Span
+from protoq.diagnostics import Diagnostic, LimitError, ProtoqError, Source, Span
+from protoq.diagnostics.limits import limits
 from protoq.diagnostics.outline import Outline, Symbol
 
+_GATES_UNROLLED = 5_000
 _WORD = re.compile(r"~?[\w'][\w'.]*|~[-+]")
 
 
@@ -45,7 +48,12 @@ def analyse(text: str, name: str, path: Path | None, previous: Analysis | None) 
     source = Source.of(text, name, path)
     language = language_of(name) if language_of(name) in LANGUAGES else "pq"
     try:
-        return Analysis(source, load_source(source, language)._outline(), None)
+        program = load_source(source, language)
+        if language == "pqh":
+            # Some mode errors show only when kernels are unrolled. A small budget keeps that quick.
+            with suppress(LimitError), limits(gates=_GATES_UNROLLED):
+                program.check()
+        return Analysis(source, program._outline(), None)
     except ProtoqError as error:
         fault = error.diagnostic
     if previous is not None:

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 
-from protoq.diagnostics.errors import LimitError, rounded
+from protoq.diagnostics.errors import LimitError, ProtoqError, did_you_mean, rounded
 from protoq.diagnostics.source import Span
 
 
@@ -40,6 +40,11 @@ def limits(**changes: int) -> Iterator[None]:
 
     The names are `file_bytes`, `nesting`, `recursion`, `gates`, `bits`, `terms` and `memory`.
     """
+    for name, value in changes.items():
+        if name not in Limits.__dataclass_fields__:
+            raise ProtoqError(f"there is no limit `{name}`", help=did_you_mean(name, Limits.__dataclass_fields__))
+        if not isinstance(value, int) or value < 0:
+            raise ProtoqError(f"the limit `{name}` must be a whole number, not {value!r}")
     token = _current.set(replace(_current.get(), **changes))
     try:
         yield

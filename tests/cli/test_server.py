@@ -116,3 +116,12 @@ def test_openqasm(tmp_path):
         assert fault.range.start.line == 2
 
     edit(session)
+
+
+def test_a_hybrid_rule_that_needs_unrolling(tmp_path):
+    async def session(editor):
+        (fault,) = await editor.open(tmp_path / "a.pqh", "qubit r[2]\ninvoke { for i = 0 to 1 { CNOT(r[0], r[i]) } }")
+        assert fault.range.start.line == 1
+        assert await editor.change("qubit q\ninvoke { for i = 0 to 10000000 { H(q) } }") == []
+
+    edit(session)
