@@ -6,8 +6,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from protoq.diagnostics import Label, ProtoqError, Span
+from protoq.lang.mismatches import BRANCH_ON_BIT
 from protoq.lang.type_text import show_type
-from protoq.lang.types import Constraint, name_of
+from protoq.lang.types import BOOL, Constraint, name_of
 from protoq.lang.unify import Constructed, Type, Variable, prune
 
 
@@ -61,6 +62,7 @@ def wires_demand(type_: Type, span: Span, role: str) -> Demand:
             f"{role} must be made of wires, but this is `{show_type(type_)}`",
             span,
             f"`{show_type(obstacle)}` is not a wire",
+            notes=[f"a Bool is a parameter; {BRANCH_ON_BIT}"] if obstacle.head is BOOL.head else [],
             help="circuits take and give wires, `Unit`, and pairs and lists of those",
         )
 

@@ -133,7 +133,7 @@ class Inference:
         inside, wanted = arguments_of(found, BANG), arguments_of(expected, BANG)
         if inside is not None and wanted is None and not _is_open(expected):
             return self.coerce(core.Force(term.span, term), inside[0], expected, reason)
-        if wanted is not None and inside is None and not _is_open(found):
+        if wanted is not None and _lacks_a_lift(found, expected):
             return core.Lift(term.span, self.coerce(term, found, wanted[0], reason), inserted=True)
         self.agree(found, expected, term.span, reason)
         return term
@@ -319,6 +319,13 @@ def _is_open(type_: Type) -> bool:
     """Whether the type could still turn out to be, or not to be, a `!` type."""
     type_ = prune(type_)
     return isinstance(type_, Variable) and not type_.rigid and not type_.numeric
+
+
+def _lacks_a_lift(found: Type, expected: Type) -> bool:
+    """Whether the type is sure to start with fewer `!` than the one expected."""
+    while (inside := arguments_of(found, BANG)) and (wanted := arguments_of(expected, BANG)):
+        found, expected = inside[0], wanted[0]
+    return has_head(expected, BANG) and not _is_open(found)
 
 
 def _is_annotated(pattern: syntax.Pattern) -> bool:

@@ -6,6 +6,7 @@ that becomes the constraint `Param`.
 
 from __future__ import annotations
 
+from enum import IntEnum
 from typing import NamedTuple
 
 from protoq.diagnostics import Label, ProtoqError, Span
@@ -21,10 +22,27 @@ def check_linearity(term: Term, solver: Solver) -> None:
     _Usage(solver).term(term)
 
 
+class _Stop(IntEnum):
+    """How a path meets `fail` or `absurd`, which excuses it from using its state."""
+
+    NEVER = 0
+    WHEN_CALLED = 1
+    """It has made a function that stops, which may be taken to hold any state in scope at that point.
+
+    That excuses nothing bound later, nor a later branch, since those could drop the function itself.
+    """
+    ALREADY = 2
+
+    @property
+    def inherited(self) -> _Stop:
+        """What a later scope or branch starts from."""
+        return self if self is _Stop.ALREADY else _Stop.NEVER
+
+
 class _Branch(NamedTuple):
     span: Span
     used: dict[Binder, Span]
-    stops: bool
+    stops: _Stop
 
 
 class _Usage:
@@ -37,8 +55,7 @@ class _Usage:
         self.lift_depth: dict[Binder, int] = {}
         self.named: dict[str, list[Binder]] = {}
         self.hidden_by: dict[Binder, Binder] = {}
-        self.stops = False
-        """Whether the current path has reached `fail` or `absurd`, which excuses it from using its state."""
+        self.stops = _Stop.NEVER
 
     def term(self, term: Term) -> None:
         match term:
@@ -47,15 +64,17 @@ class _Usage:
             case core.App(_, function, argument):
                 self.term(function)
                 self.term(argument)
-                self.stops |= isinstance(function, core.Global) and function.entity in (builtins.FAIL, builtins.ABSURD)
+                if isinstance(function, core.Global) and function.entity in (builtins.FAIL, builtins.ABSURD):
+                    self.stops = _Stop.ALREADY
             case core.Let(_, pattern, bound, body):
                 self.term(bound)
                 self.scoped(pattern, body)
             case core.Lambda(_, parameter, body):
-                # A function must be called, so one that stops excuses the path that made it too.
+                stops = self.stops
                 self.scoped(parameter, body)
+                self.stops = max(stops, min(self.stops, _Stop.WHEN_CALLED))
             case core.Lift(_, body):
-                stops, self.stops = self.stops, False
+                stops, self.stops = self.stops, _Stop.NEVER
                 self.lifts.append(term)
                 self.term(body)
                 self.lifts.pop()
@@ -94,6 +113,7 @@ class _Usage:
             if (outer := self.named.setdefault(binder.name, [])) and outer[-1] not in self.used:
                 self.hidden_by[outer[-1]] = binder
             outer.append(binder)
+        stopped, self.stops = self.stops, self.stops.inherited
         self.term(body)
         for binder in bound:
             self.named[binder.name].pop()
@@ -101,13 +121,14 @@ class _Usage:
             if unused and (state := self.obstacle(binder, Label(binder.span, f"`{binder.name}` is dropped here"))):
                 raise _never_used(binder, state, self.hidden_by.get(binder))
             del self.lift_depth[binder]
+        self.stops = max(stopped, self.stops)
 
     def case(self, case: core.Case) -> None:
         self.term(case.subject)
         before, stopped = len(self.used), self.stops
         branches = []
         for pattern, body in case.arms:
-            self.stops = stopped
+            self.stops = stopped.inherited
             self.scoped(pattern, body)
             uses = [self.used.popitem() for _ in range(len(self.used) - before)]
             outer = {binder: span for binder, span in reversed(uses) if binder in self.lift_depth}
@@ -120,7 +141,7 @@ class _Usage:
             if lacking and (state := self.obstacle(binder, Label(lacking.span, f"`{binder.name}` is dropped here"))):
                 raise _dropped_by_branch(binder, state, span, lacking.span, case.keyword)
             self.used[binder] = span
-        self.stops = all(branch.stops for branch in branches)
+        self.stops = max(stopped, min((branch.stops for branch in branches), default=_Stop.ALREADY))
 
 
 def _subject(binder: Binder) -> str:

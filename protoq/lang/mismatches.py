@@ -28,6 +28,8 @@ def mismatch(
     notes = []
     if describe(expected) == describe(found):
         notes.append("they are two different types with the same name")
+    elif describe(failure.first) == describe(failure.second):
+        notes.append(f"two different types here are called {describe(failure.first)}")
     for part in (failure.first, failure.second):
         if isinstance(part, Variable) and part.rigid:
             notes.append(f"{describe(part)} comes from a signature, so it stands for every type and not for one")

@@ -236,7 +236,7 @@ class Reference:
         instruction = values.instruction(gate, arguments[:1] if gate.parameter else (), partial.constant.span)
         self.places.pop()
         if gate is GPHASE:
-            return Configuration(replace(circuit, phases=circuit.phases.append(arguments[0])), ())
+            return Configuration(replace(circuit, phases=circuit.phases.extend(instruction.parameters)), ())
         wires = () if gate.parameter and not gate.inputs else arguments[-1]
         return Configuration(*circuit.append(instruction, gate.input_shape, wires, gate.output_shape, self.fresh))
 

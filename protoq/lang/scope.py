@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, TypeVar
@@ -9,6 +10,7 @@ from typing import TYPE_CHECKING, TypeVar
 from protoq.diagnostics import Label, ProtoqError, Span, did_you_mean
 from protoq.lang import builtins, syntax
 from protoq.lang.core import Entity
+from protoq.lang.faults import LIBRARY
 from protoq.lang.types import TypeName
 from protoq.lang.unify import Type, Variable
 
@@ -80,7 +82,8 @@ class Scope:
     def _find(self, name: syntax.Name, names: Mapping[str, Item], noun: str, also: Iterable[str]) -> Item:
         if name.text not in names:
             qualified = next((known for known in names if known.endswith("." + name.text)), None)
-            hint = f"did you mean `{qualified}`?" if qualified else did_you_mean(name.text, [*names, *also])
+            hint = f"did you mean `{qualified}`?" if qualified else _missing_import(name.text)
+            hint = hint or did_you_mean(name.text, [*names, *also])
             raise UnknownNameError(f"unknown {noun} `{name.text}`", name.span, help=hint)
         if name.text in self.ambiguous:
             first, second = self.ambiguous[name.text]
@@ -95,6 +98,15 @@ class Scope:
 
 class UnknownNameError(ProtoqError):
     pass
+
+
+def _missing_import(name: str) -> str | None:
+    """Searching the text is far quicker than checking every standard module."""
+    definition = re.compile(rf"^def (?!_){re.escape(name)} ", re.MULTILINE)
+    for path in sorted(LIBRARY.glob("*.pq")):
+        if definition.search(path.read_text(encoding="utf-8")):
+            return f"the standard library has one: add `import {path.stem}` to the program"
+    return None
 
 
 def built_in_scope() -> Scope:

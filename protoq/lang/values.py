@@ -11,8 +11,9 @@ from collections.abc import Callable, Iterator, Sequence
 from math import isfinite
 from typing import Any
 
+from protoq.circuit.angles import summable
 from protoq.circuit.circuit import Instruction
-from protoq.circuit.gates import Gate
+from protoq.circuit.gates import GPHASE, Gate
 from protoq.circuit.shapes import UNIT, ListShape, PairShape, Shape, WireType, show_shape
 from protoq.diagnostics import ProtoqError, Span, plural
 from protoq.diagnostics.limits import current_limits, exceeded, require_memory
@@ -56,7 +57,7 @@ def literal_value(literal: core.Literal) -> Value:
 def instruction(gate: Gate, parameters: tuple[float, ...], span: Span) -> Instruction:
     if gate.parameter is float and not isfinite(parameters[0]):
         raise ProtoqError(f"the angle of `{gate.name}` is {parameters[0]}, which is not finite")
-    return Instruction(gate, parameters, span=span)
+    return Instruction(gate, (summable(parameters[0]),) if gate is GPHASE else parameters, span=span)
 
 
 def input_shape(type_: Type, lengths: Sequence[int]) -> Shape:

@@ -61,6 +61,9 @@ def test_values(expression, expected):
         ("def f (x : !Nat * Bool + Unit ⊸ Void) = x", "(!Nat * Bool + Unit -o Void) -o !Nat * Bool + Unit -o Void"),
         ("def f (q : Qubit) v = absurd v", "Qubit -o Void -o a"),
         ('def f b q = if b then H q else fail "no"', "Bool -o Qubit -o Qubit"),
+        ('def f (q : Qubit) = let g = \\() -> fail "no" in (g, 1)', "Qubit -o (Unit -o a) * Nat"),
+        ('def f b (q : Qubit) = if b then \\() -> fail "no" else \\() -> q', "Bool -o Qubit -o Unit -o Qubit"),
+        ("def f = (lift true : !!Bool)", "!!Bool"),
         ("def f (v : Void) = case v of {}", "Void -o a"),
         ("type Two a = a * a  def f (p : Two Qubit) = CZ p", "Qubit * Qubit -o Qubit * Qubit"),
         ("data Tag a = Tag Nat  def f (t : Tag Qubit) = (t, t)", "Tag Qubit -o Tag Qubit * Tag Qubit"),
@@ -103,6 +106,12 @@ def test_a_box_inside_a_box_leaves_the_outer_circuit_alone():
     source = "def outer q = let q = H q in gphase 0.5; let inner = box (\\r -> gphase 1; T r) in X (unbox inner q)"
     x, t, h = np.array([[0, 1], [1, 0]]), np.diag([1, np.exp(0.25j * np.pi)]), np.array([[1, 1], [1, -1]]) / 2**0.5
     assert np.allclose(matrix("outer", source), np.exp(1.5j) * x @ t @ h)
+
+
+def test_huge_global_phases_add_up():
+    phases = "gphase 1e308; gphase 1e308; gphase 1"
+    assert value(f"box (\\() -> {phases})").count().size == 0
+    assert np.allclose(matrix(phases), complex(math.cos(1e308), math.sin(1e308)) ** 2 * np.exp(1j))
 
 
 def test_wires_that_move_without_gates():

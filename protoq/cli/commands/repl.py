@@ -16,6 +16,8 @@ from collections.abc import Iterable, Iterator
 
 from protoq.cli.interpreter import Interpreter, is_unfinished
 from protoq.cli.main import reporting_faults
+from protoq.diagnostics import ProtoqError, Source
+from protoq.diagnostics.scanning import UnfinishedError, scan
 
 _DECLARATION = re.compile(r"\s*(def|type|data|wire|gate|import|check|stabilizer)\b")
 _CONTINUATION = re.compile(r"\s+[^\s:]|\|")
@@ -53,7 +55,7 @@ def piped_entries(lines: Iterable[str]) -> Iterator[str]:
     """An entry goes on while it is unfinished, and a declaration also while its lines are indented."""
     comment, entry = "", ""
     for line in lines:
-        starts_anew = _DECLARATION.match(line) or line.startswith(":")
+        starts_anew = (_DECLARATION.match(line) or line.startswith(":")) and not _ends_in_comment(entry)
         if entry and (starts_anew or not (_CONTINUATION.match(line) or is_unfinished(entry))):
             yield comment + entry
             comment, entry = "", ""
@@ -66,3 +68,11 @@ def piped_entries(lines: Iterable[str]) -> Iterator[str]:
             comment, entry = "", ""
     if entry:
         yield comment + entry
+
+
+def _ends_in_comment(entry: str) -> bool:
+    try:
+        scan(Source.of(entry).whole())
+    except ProtoqError as error:
+        return isinstance(error, UnfinishedError)
+    return False

@@ -1,0 +1,1 @@
+def main = box (\(b, q) -> if b then X q else q)

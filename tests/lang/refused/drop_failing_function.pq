@@ -1,0 +1,1 @@
+def drop (q : Qubit) = let never = \() -> fail "no" in ()

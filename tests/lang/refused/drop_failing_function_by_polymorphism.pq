@@ -1,0 +1,2 @@
+def drop x = (\() -> fail "no") |> \never -> ()
+def main = box[Qubit] drop

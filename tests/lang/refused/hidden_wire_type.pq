@@ -1,0 +1,2 @@
+wire Qubit
+def main = box[Qubit] H

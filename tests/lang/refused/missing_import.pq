@@ -1,0 +1,1 @@
+def main = size (qft 3)
