@@ -63,7 +63,7 @@ def plot_populations(timelines: Timelines, signals: Signals, history: History, f
         pulses.set_ylabel(f"{qubit} pulses", rotation=0, ha="right", va="center")
         pulses.spines[["left", "bottom"]].set_visible(False)
         pulses.tick_params(bottom=False)
-        times, (begin, end) = np.array(history.times[qubit]), timelines.windows[qubit]
+        times, (begin, end) = np.round(history.times[qubit], 6), timelines.windows[qubit]
         inside = (begin <= times) & (times <= end)
         levels.plot(times[inside], np.array(history.populations[qubit])[inside], linewidth=1.2)
         levels.set(ylim=(-0.05, 1.05), yticks=[0, 0.5, 1])
