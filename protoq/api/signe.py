@@ -10,7 +10,6 @@ from protoq.api.program import Program
 from protoq.api.report import Report
 from protoq.diagnostics import Source
 from protoq.diagnostics.outline import Outline
-from protoq.signe.module import load_module
 
 
 @dataclass(frozen=True)
@@ -45,6 +44,8 @@ class SigneProgram(Program):
     _description = "a Signe program"
 
     def __init__(self, source: Source) -> None:
+        from protoq.signe.module import load_module
+
         super().__init__(source)
         self._module = load_module(source)
 

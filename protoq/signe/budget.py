@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from protoq.diagnostics import Span
-from protoq.diagnostics.limits import current_limits, exceeded, recursion_room
+from protoq.diagnostics.limits import collector_paused, current_limits, exceeded, recursion_room
 
 # A step of this compiler costs about as much time and memory as that many gates of a finished circuit.
-_GATES_IN_A_STEP = 25
+_GATES_IN_A_STEP = 50
 _FEWEST_STEPS = 20_000
 
 
@@ -33,7 +33,7 @@ class Budget:
 def deep_terms(span: Span) -> Iterator[None]:
     """Room to recurse over terms as deep as the limit allows. The passes recurse through plain calls only."""
     try:
-        with recursion_room(current_limits().recursion):
+        with recursion_room(current_limits().recursion), collector_paused():
             yield
     except RecursionError:
         raise exceeded("recursion", "this is nested too deeply", span) from None

@@ -80,7 +80,7 @@ class _Inliner:
         self.targets = targets
         self.budget = budget
         self.statements: list[Statement] = []
-        self.site: Span | None = None
+        self.site = own
 
     def evaluate(self, term: Term, frame: _Frame) -> _Value:
         self.budget.spend(1)
@@ -228,6 +228,7 @@ class _Inliner:
             if isinstance(part := pending.pop(), Variable):
                 found.append(part)
             elif isinstance(part, _Pair):
+                self.budget.spend(1)
                 pending += (part.second, part.first)
             else:
                 raise ProtoqError(
@@ -235,7 +236,6 @@ class _Inliner:
                     whole.span,
                     help="apply the function inside the conditional, sum or multiple, so that only qubits come out",
                 )
-        self.budget.spend(len(found) // 4)
         return found
 
 

@@ -1,7 +1,8 @@
 """The linear pass, which composes a block's morphism: contraction, weakening, strictness and orthogonality.
 
 Statements that depend on no free qubit wait until something needs them. So an unused argument is never prepared,
-and one that only the branches of a conditional use is prepared inside them, where its state is known.
+and a strict one that only the branches of a conditional use is prepared inside them, where its state is known. One
+that leaves garbage is prepared outside, where garbage is allowed.
 """
 
 from __future__ import annotations
@@ -19,7 +20,7 @@ from protoq.signe.operations import ALWAYS, Rotate
 from protoq.signe.orthogonality import Refusal, prove
 from protoq.signe.unitaries import X, preparation
 
-_LARGEST_REMEMBERED = 16
+_LARGEST_REMEMBERED = 32
 
 
 def morphism_of(inputs: Sequence[Variable], block: Block, budget: Budget) -> tuple[Morphism, list[Label]]:
@@ -45,6 +46,7 @@ class _Group:
     plan: _Plan
     offered: dict[Variable, int]
     """The variables that later statements use, and how often."""
+    strict: bool = True
 
 
 class _Compilation:
@@ -55,17 +57,18 @@ class _Compilation:
     def morphism(
         self, inputs: Sequence[Variable], block: Block, given: Sequence[Compiled]
     ) -> tuple[Morphism, list[Label]]:
-        scope = _Scope(self, Draft(len(inputs)), {}, block.uses)
-        scope.receive(inputs, range(len(inputs)))
-        return scope.finish(len(inputs), scope.run(block, given))
+        scope, wires = _Scope(self, Draft(len(inputs)), block.uses), range(len(inputs))
+        scope.receive(inputs, wires)
+        outputs = scope.run(block, given)
+        return scope.draft.finish(wires, outputs, scope.garbage), list(scope.garbage.values())
 
     def conditional(self, statement: Choose, then: Morphism, otherwise: Morphism) -> Morphism:
         """Inlining meets the same small conditionals again and again, so they are remembered."""
         size = _size(then) + _size(otherwise)
-        self.budget.spend(size)
         key = statement.term.keyword == "if", then, otherwise
         if size <= _LARGEST_REMEMBERED and (known := self.conditionals.get(key)):
             return known
+        self.budget.spend(size)
         if key[0]:
             morphism = measured_conditional(then, otherwise)
         elif isinstance(witness := prove(then, otherwise, self.budget), Refusal):
@@ -78,14 +81,14 @@ class _Compilation:
 
 
 def _size(morphism: Morphism) -> int:
-    return morphism.width // 8 + sum([2 + len(operation.controls) // 8 for operation in morphism.operations])
+    return morphism.width + sum([2 + len(operation.controls) for operation in morphism.operations])
 
 
 class _Scope:
-    def __init__(self, compilation: _Compilation, draft: Draft, garbage: dict[int, Label], uses: Uses) -> None:
+    def __init__(self, compilation: _Compilation, draft: Draft, uses: Uses) -> None:
         self.compilation = compilation
         self.draft = draft
-        self.garbage = garbage
+        self.garbage: dict[int, Label] = {}
         self.uses = uses
         self.wires: dict[Variable, int] = {}
         self.remaining: dict[Variable, int] = {}
@@ -99,9 +102,6 @@ class _Scope:
                 self.release(group)
                 self.execute(group.plan)
         return self.take(block.results)
-
-    def finish(self, inputs: int, outputs: list[int]) -> tuple[Morphism, list[Label]]:
-        return self.draft.finish(range(inputs), outputs, self.garbage), list(self.garbage.values())
 
     def receive(self, variables: Iterable[Variable], wires: Iterable[int]) -> None:
         """Weakening: a qubit that nothing uses is garbage."""
@@ -128,7 +128,7 @@ class _Scope:
         found = [self.waiting.get(variable) for variable in statement.uses]
         groups = [group for group in dict.fromkeys(found) if group]
         for group in groups:
-            if isinstance(statement, Choose) and _only_branches_use(group, statement):
+            if isinstance(statement, Choose) and group.strict and _only_branches_use(group, statement):
                 plan.inside.append((group.plan, list(group.offered)))
             else:
                 plan.before.append(group.plan)
@@ -147,6 +147,7 @@ class _Scope:
         """Make one group of a statement and those it needs, by adding the smaller ones to the largest."""
         *smaller, joined = sorted(groups, key=lambda group: len(group.offered)) or [_Group(plan, {})]
         joined.plan = plan
+        joined.strict = self.is_strict(plan.statement) and all(group.strict for group in groups)
         added = {variable: self.uses[variable] for variable in plan.statement.outputs if variable in self.uses}
         for group in smaller:
             added.update(group.offered)
@@ -156,6 +157,11 @@ class _Scope:
             joined.offered[variable] -= count
             if not joined.offered[variable]:
                 del joined.offered[variable], self.waiting[variable]
+
+    def is_strict(self, statement: Statement) -> bool:
+        if isinstance(statement, Choose) and statement.term.keyword == "if":
+            return False
+        return all(variable in self.uses for variable in statement.outputs if variable.is_qubit)
 
     def execute(self, plan: _Plan) -> None:
         for needed in plan.before:
@@ -169,25 +175,18 @@ class _Scope:
                 self.draft.shift(ALWAYS, angle)
                 wires = [self.draft.allocate(state)]
             case Choose():
-                wires = self.choose(statement, [known for item in plan.inside if (known := self.precompile(*item))])
+                wires = self.choose(statement, [self.precompile(needed, names) for needed, names in plan.inside])
             case _:
                 assert isinstance(statement, Compiled)
                 self.compilation.budget.spend(_size(statement.morphism))
                 wires = self.draft.compose(statement.morphism, [])
         self.receive(statement.outputs, wires)
 
-    def precompile(self, plan: _Plan, variables: list[Variable]) -> Compiled | None:
-        """Compile an argument for the branches. One that leaves garbage is prepared here, where garbage is allowed."""
-        scope = _Scope(self.compilation, Draft(), {}, self.uses)
+    def precompile(self, plan: _Plan, variables: list[Variable]) -> Compiled:
+        """Compile an argument once for both branches, or nested conditionals would double the work at each level."""
+        scope = _Scope(self.compilation, Draft(), self.uses)
         scope.execute(plan)
-        morphism, dropped = scope.finish(0, scope.take(variables))
-        if not dropped:
-            return Compiled(variables, {}, morphism)
-        self.compilation.budget.spend(_size(morphism))
-        wires = self.draft.compose(morphism, [])
-        self.receive(variables, wires[: morphism.outputs])
-        self.garbage.update(zip(wires[morphism.outputs :], dropped, strict=True))
-        return None
+        return Compiled(variables, {}, scope.draft.finish([], scope.take(variables)))
 
     def choose(self, statement: Choose, given: list[Compiled]) -> list[int]:
         control = self.condition(statement)
@@ -212,7 +211,7 @@ class _Scope:
         block = statement.condition
         if not block.statements:
             return self.take(block.results)[0]
-        scope = _Scope(self.compilation, self.draft, {}, block.uses)
+        scope = _Scope(self.compilation, self.draft, block.uses)
         scope.receive(block.free, self.take(block.free, block.free))
         (control,) = scope.run(block)
         if scope.garbage and statement.term.keyword != "if":

@@ -28,7 +28,7 @@ _BINDING_COMES_NEXT = re.compile(r"(?:(?<![\w'])let|[;{])\Z")
 
 
 def parse_module(source: Source) -> list[Definition]:
-    text = _separate_bindings(scan(source.whole()))
+    text = scan(source.whole())
     lines = list(_INDENT.finditer(text))
     if not lines:
         return []
@@ -52,7 +52,7 @@ def parse_expression(source: Source) -> Term:
 
 def _definition(region: Span, text: str) -> Definition:
     try:
-        definition: Definition = _GRAMMAR.parse(region, "definition", text)
+        definition: Definition = _GRAMMAR.parse(region, "definition", _separate_bindings(text))
     except ProtoqError as error:
         place, advice = error.diagnostic.span, error.diagnostic.help
         if isinstance(error, UnfinishedError):
@@ -69,7 +69,7 @@ def _definition(region: Span, text: str) -> Definition:
 def _separate_bindings(text: str) -> str:
     """Put `;` before each further binding of a `let` that is set off only by a new line, moving no character."""
     pieces, copied = [], 0
-    for line in _ALIGNED_BINDING.finditer(text):
+    for line in _ALIGNED_BINDING.finditer(text, text.find("let")) if "let" in text else ():
         end = line.start()
         while end and text[end - 1] in " \n":
             end -= 1
@@ -159,8 +159,8 @@ class _Builder(SyntaxBuilder):
     def name(self, children: list[Token]) -> Term:
         span, name = self.span(children[0]), children[0].value
         if name in _KEYWORDS:
-            raise ProtoqError(f"unexpected `{name}`", span, help="put brackets around a `let` or `if` in an argument"
-                              if name in ("let", "if") else None)  # fmt: skip
+            advice = f"put brackets around `{name}` in an argument" if name in ("let", "if") else None
+            raise ProtoqError(f"unexpected `{name}`", span, "expected a term", help=advice)
         return Scalar(span, scalars.CONSTANTS[name]) if name in scalars.CONSTANTS else Name(span, name)
 
     def ket(self, children: list[Token]) -> Term:

@@ -27,7 +27,7 @@ def not_orthogonal(statement: Choose, overlap: float | None) -> ProtoqError:
     subject = "the terms of this sum" if summed else "the branches of `if°`"
     advice = "make one component differ, as `(~1, M)` and `(~0, N)` do"
     if overlap is None:
-        reason = "no part of the result is in orthogonal states in the two, whatever the variables hold"
+        reason = "no qubit or closed component of the result is known to be in orthogonal states in the two"
     elif overlap > 1 - 1e-9:
         reason = "they are the same state, up to a phase"
     else:
@@ -53,7 +53,7 @@ def branch_not_strict(statement: Choose, block: Block, cause: Label, unused: Var
     subject = "a term of a sum" if term.keyword == "+" else "a branch of `if°`"
     title = f"{subject} must be strict, and this one leaves garbage"
     if unused is None:
-        labels = [Label(own.span, "this discards a qubit"), cause]
+        labels = [Label(own.span, "this is not strict"), cause]
         return _refusal(statement, title, labels, "return the qubit as part of the result, and discard it outside")
     name = f"`{unused.binder.name}`" if unused.binder and unused.binder.name != "∘" else "a qubit"
     labels = [Label(own.span, f"this does not use {name}"), Label(other.span, "but this does")]
@@ -64,7 +64,7 @@ def condition_not_strict(statement: Choose, cause: Label) -> ProtoqError:
     return _refusal(
         statement,
         "the condition of `if°` must be strict, and this one leaves garbage",
-        [Label(statement.term.condition.span, "this discards a qubit"), cause],
+        [Label(statement.term.condition.span, "this is not strict"), cause],
         "name it first, as in `let c = … in if° c …`, so that the discarding happens outside",
     )
 
