@@ -11,6 +11,8 @@ from protoq.lang.module import checking
 from protoq.lang.results import show
 
 _ASCII = str.maketrans({"⇓": "=>", "ℓ": "l", "λ": "\\", "…": "...", "→": "->"})
+# `print` gives the same string everywhere, so only here can its drawing be fitted to the output.
+_DRAWN = dict.fromkeys(range(ord("─"), ord("╿")), ord("+")) | str.maketrans("─═━│║┤╡├╞●⊕×⟩⟨", "-=~|:[[]]*Xx><")
 
 
 def show_value(value: Any, bare_strings: bool = True) -> str:
@@ -19,6 +21,7 @@ def show_value(value: Any, bare_strings: bool = True) -> str:
         return value.draw(width=terminal.columns(), unicode=terminal.has_unicode())
     with checking(None):
         text = value if bare_strings and isinstance(value, str) else show(value)
+    text = text if terminal.has_unicode() else text.translate(_DRAWN)
     return printable(text) if terminal.is_terminal() else text
 
 
