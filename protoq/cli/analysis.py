@@ -29,7 +29,10 @@ class Analysis:
                 return span, symbol
         word = self.word_at(offset)
         found = [symbol for symbol in self.outline.symbols if word and symbol.name == word.text]
-        return (word, found[-1]) if word and found else None
+        if word is None or not found:
+            return None
+        # A type and a gate may share a name. Take the one declared here, or else the one in this file.
+        return word, max(reversed(found), key=lambda symbol: (symbol.span == word, symbol.span is not None))
 
     def word_at(self, offset: int) -> Span | None:
         _, start, end = self.source.line_span(self.source.position(offset)[0])
@@ -44,7 +47,7 @@ class Analysis:
 
 
 def analyse(text: str, name: str, path: Path | None, previous: Analysis | None) -> Analysis:
-    """While a text has an error, its names are those of the last version that had none."""
+    """A text with an error has what names can still be found, or else those of its last good version."""
     source = Source.of(text, name, path)
     language = language_of(name) if language_of(name) in LANGUAGES else "pq"
     try:
@@ -56,6 +59,9 @@ def analyse(text: str, name: str, path: Path | None, previous: Analysis | None) 
         return Analysis(source, program._outline(), None)
     except ProtoqError as error:
         fault = error.diagnostic
+    if language == "pq":
+        with suppress(ProtoqError):
+            return Analysis(source, load_source(source, language, unchecked=True)._outline(), fault)
     if previous is not None:
         return Analysis(source, previous.outline, fault)
     return Analysis(source, load_source(Source(name, ""), "pq")._outline() if language == "pq" else Outline(), fault)

@@ -16,7 +16,7 @@ from protoq.cli.arguments import UsageError
 from protoq.cli.commands.check import describe_checks
 from protoq.cli.main import command_parser, execute, reporting_faults
 from protoq.cli.session import Declared, Session
-from protoq.cli.showing import say_judgement, show_value
+from protoq.cli.showing import show_value
 from protoq.diagnostics import ProtoqError, Source, did_you_mean
 from protoq.diagnostics.outline import Symbol
 from protoq.diagnostics.render import printable
@@ -105,7 +105,7 @@ class Interpreter:
         terminal.say(f"{' '.join(expression.split())} : {self.session.program.type(expression)}")
 
     def trace(self, expression: str) -> None:
-        terminal.say(show_value(self.session.program.eval(expression or "main", trace=say_judgement)))
+        terminal.say(show_value(self.session.program.eval(expression or "main", trace=terminal.say)))
 
     def on_circuit(self, name: str, text: str) -> None:
         parser = command_parser(name)

@@ -10,10 +10,6 @@ from protoq.diagnostics.render import printable
 from protoq.lang.module import checking
 from protoq.lang.results import show
 
-_ASCII = str.maketrans({"⇓": "=>", "ℓ": "l", "λ": "\\", "…": "...", "→": "->"})
-# `print` gives the same string everywhere, so only here can its drawing be fitted to the output.
-_DRAWN = dict.fromkeys(range(ord("─"), ord("╿")), ord("+")) | str.maketrans("─═━│║┤╡├╞●⊕×⟩⟨", "-=~|:[[]]*Xx><")
-
 
 def show_value(value: Any, bare_strings: bool = True) -> str:
     """A circuit is drawn, and anything else is written as a program would write it."""
@@ -21,9 +17,4 @@ def show_value(value: Any, bare_strings: bool = True) -> str:
         return value.draw(width=terminal.columns(), unicode=terminal.has_unicode())
     with checking(None):
         text = value if bare_strings and isinstance(value, str) else show(value)
-    text = text if terminal.has_unicode() else text.translate(_DRAWN)
     return printable(text) if terminal.is_terminal() else text
-
-
-def say_judgement(line: str) -> None:
-    terminal.say(line if terminal.has_unicode() else line.translate(_ASCII))

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import codecs
+import io
 import os
 import sys
 import threading
@@ -18,8 +20,28 @@ _SECONDS_BEFORE_PROGRESS = 1.0
 _SECONDS_BETWEEN_FRAMES = 0.2
 _ERASE_LINE = "\r\x1b[K"
 
+_STAND_INS = (
+    dict.fromkeys(map(chr, range(ord("─"), ord("╿"))), "+")
+    | dict(zip("─═━│║┤╡├╞●⊕×⟩⟨█ℓλ", "-=~|:[[]]*Xx><#l\\", strict=True))
+    | {"⇓": "=>", "→": "->", "…": "...", "π": "pi", "†": "^-1"}
+)
+
 _screen = threading.RLock()
 _progress_is_shown = threading.Event()
+
+
+def fit_to_encoding() -> None:
+    """Where an output cannot carry a character, write a stand-in for it, or else its escape."""
+
+    def stand_in(error: UnicodeError) -> tuple[str, int]:
+        assert isinstance(error, UnicodeEncodeError)
+        char = error.object[error.start]
+        return _STAND_INS.get(char) or ascii(char)[1:-1], error.start + 1
+
+    codecs.register_error("protoq", stand_in)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="protoq")
 
 
 def has_colour(stream: TextIO) -> bool:

@@ -97,6 +97,7 @@ def test_output_survives_an_ascii_locale():
         assert result.returncode == status
         assert (result.stdout + result.stderr).isascii()
         assert b"Traceback" not in result.stderr
+    assert process("run", "-e", "print (box (\\q -> meas (H q)))", env=environment).stdout == b"q0 --[H]--[M]==\n"
 
 
 def test_a_closed_pipe_is_silent():

@@ -69,11 +69,6 @@ def test_a_piped_block_comment_hides_declarations_and_commands(piped):
     assert tuple(piped("def a = 1\n{-\ndef a = 2\n:quit\n-}\na\n")) == (0, "1 : Nat\n", "")
 
 
-def test_a_printed_circuit_is_readable_without_unicode(piped, monkeypatch):
-    monkeypatch.setattr("protoq.cli.terminal.has_unicode", lambda: False)
-    assert piped("print (box (\\q -> meas (H q)))\n").out == '"q0 --[H]--[M]==" : String\n'
-
-
 def test_a_new_definition_does_not_change_old_ones(piped):
     assert piped("def a = 1\ndef b = a\ndef a = true\n(a, b)\n:quit\n3\n").out == "(true, 1) : Bool * Nat\n"
 

@@ -81,6 +81,8 @@ def test_a_pq_file(tmp_path):
         assert fault.message.startswith("qubit `q` is used twice")
         assert fault.range.start == types.Position(1, 23)
         assert fault.related_information[0].location.range.start == types.Position(1, 20)
+        assert "q : Qubit" in await editor.hover(1, 20)
+        assert len(await editor.change(good + "def g = (")) == 1
         assert {"spin", "f", "map", "CNOT", "Qubit"} <= await editor.completions()
         assert await editor.change(good) == []
 

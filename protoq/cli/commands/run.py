@@ -26,7 +26,7 @@ from protoq.cli.arguments import (
     expression_of,
     load_program,
 )
-from protoq.cli.showing import say_judgement, show_value
+from protoq.cli.showing import show_value
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -53,7 +53,7 @@ def run(arguments: Namespace) -> int:
     if arguments.json or arguments.shots is not None or arguments.seed is not None:
         raise UsageError("--shots, --seed and --json are for .pqh programs; to sample a circuit, use `protoq sim`")
     if isinstance(program, QuipperProgram):
-        trace = say_judgement if arguments.trace else None
+        trace = terminal.say if arguments.trace else None
         value = program.eval(expression_of(arguments), reference=arguments.reference, trace=trace)
     elif arguments.reference or arguments.trace:
         raise UsageError("--reference and --trace are not for this kind of file")
