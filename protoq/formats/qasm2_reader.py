@@ -16,6 +16,8 @@ from protoq.formats.qasm_text import QasmText
 from protoq.formats.qiskit_reader import from_qiskit
 
 _DECLARATION = re.compile(r"(gate|opaque|qreg|creg)\s+(\w+)\s*(?:\[\s*(\d+))?")
+_WITH_PARAMETERS = re.compile(r"(?:gate|opaque)\s+(\w+)\s*\(\s*\w")
+_WITHOUT_BRACKETS = re.compile(r"[;{})]\s*(\w+)\s+\w")
 _HUGE_INDEX = re.compile(r"\[\s*(0*[1-9]\d{9,})")
 _HUGE_VERSION = re.compile(r"OPENQASM\s+([\d.]{9,})")
 _COMPLAINT = re.compile(r"<input>:(\d+),(\d+): (.*)", re.DOTALL)
@@ -34,6 +36,7 @@ def read_qasm2(text: QasmText) -> Circuit:
         raise ProtoqError("this number is too large", text.token(huge.start(1)))
     # A name that the file gives a meaning of its own keeps that meaning.
     legacy = [custom for name, custom in _LEGACY.items() if declared.get(name, "opaque") == "opaque"]
+    _require_parameters(text, [custom.name for custom in legacy if custom.num_params and custom.name not in declared])
     try:
         parsed = qasm2.loads(
             text.text, include_path=(), custom_instructions=legacy, custom_classical=qasm2.LEGACY_CUSTOM_CLASSICAL
@@ -54,6 +57,19 @@ def _declarations(text: QasmText) -> dict[str, str]:
             wires += parse_whole(found[3][:30])
             require_memory(wires * _BYTES_PER_WIRE, f"declaring {plural(wires, 'wire')}", text.span(*found.span(3)))
     return declared
+
+
+def _require_parameters(text: QasmText, library_gates: list[str]) -> None:
+    """Qiskit's parser counts a gate's parameters only where it is given brackets."""
+    wanting = {"U", *library_gates, *_WITH_PARAMETERS.findall(text.text)}
+    if wanting.isdisjoint(_WITHOUT_BRACKETS.findall(";" + text.text)):
+        return
+    bare = next(found for found in _WITHOUT_BRACKETS.finditer(";" + text.text) if found[1] in wanting)
+    raise ProtoqError(
+        f"`{bare[1]}` takes parameters, and is given none",
+        text.token(bare.start(1) - 1),
+        help=f"put them in brackets before the qubits: `{bare[1]}(...)`",
+    )
 
 
 def _located(text: QasmText, message: str, known: list[str]) -> ProtoqError:

@@ -112,7 +112,7 @@ class Evaluator(ABC):
                 return size
             case ast.FunctionCall():
                 return self.call(node)
-            case ast.QuantumMeasurement():
+            case _ if type(node).__name__ in ("QuantumMeasurement", "QuantumCallExpression"):
                 return self.measure(node)
         raise ProtoqError("this kind of expression is not supported")
 
@@ -136,6 +136,9 @@ class Evaluator(ABC):
         if isinstance(kind, ast.ArrayType | ast.ArrayReferenceType):
             if not isinstance(value, tuple):
                 raise ProtoqError(f"expected an array, not {values.describe(value)}")
+            for item in value:
+                if isinstance(item, Bits):
+                    values.number(item)  # an element is never copied into bits of its own, so it must be known
             return tuple([self.converted(item, kind if isinstance(item, tuple) else kind.base_type) for item in value])
         return self.arithmetic(values.convert, value, type(kind).__name__.removesuffix("Type").lower(), self.size(kind))
 
@@ -143,11 +146,16 @@ class Evaluator(ABC):
         if getattr(declared, "size", None) is None:
             return None
         size: int = self.value(declared.size, values.whole)
-        if size < 1:
-            raise ProtoqError("a size must be at least 1", self.span(declared.size))
+        # Qiskit writes empty registers.
+        if size < (least := 0 if isinstance(declared, ast.BitType | ast.QubitDeclaration) else 1):
+            raise ProtoqError(f"a size must be at least {least}", self.span(declared.size))
         if size > values.WIDEST_NUMBER and isinstance(declared, ast.IntType | ast.UintType):
             raise OverflowError
         return size
+
+    def register_size(self, declared: Any) -> int:
+        size = self.size(declared)
+        return 1 if size is None else size
 
     def indexed(self, value: Value, indices: Sequence[Any]) -> Value:
         for group in indices:

@@ -56,6 +56,7 @@ class _Reader(Evaluator):
     def __init__(self, text: QasmText) -> None:
         super().__init__(text)
         self.commands: list[Command] = []
+        self.commands_by_scope = [self.commands]
         self.qubit_count = self.bit_count = 0
         self.output_bits: list[int] = []
         self.physical = False
@@ -63,7 +64,7 @@ class _Reader(Evaluator):
         self.subroutines: dict[str, Any] = {}
         self.running: set[str] = set()
         self.first_assignable = 0
-        """Scopes before this lie outside a branch on bits, so the numbers in them must not change."""
+        """Scopes before this lie outside a branch on bits, so a number in them changes only by moving into bits."""
         self.shallowest_assigned = 0
         self.tab = Tab("this program")
 
@@ -117,7 +118,7 @@ class _Reader(Evaluator):
                 if self.subroutines.setdefault(name.name, node) is not node:
                     raise ProtoqError(f"`{name.name}` is already defined")
             case ast.QubitDeclaration(name, size):
-                self.declare(name.name, Variable(Qubits(self.new_qubits(self.size(node) or 1), size is None)))
+                self.declare(name.name, Variable(Qubits(self.new_qubits(self.register_size(node)), size is None)))
             case ast.AliasStatement(name, aliased):
                 self.declare(name.name, Variable(self.value(aliased)))
             case ast.ConstantDeclaration(kind, name, initial):
@@ -144,7 +145,7 @@ class _Reader(Evaluator):
 
     def classical(self, kind: Any, name: str, initial: Any) -> None:
         if isinstance(kind, ast.BitType):
-            value = self.stored(0, self.size(kind) or 1) if initial is None else self.stored_bits(initial, kind)
+            value = self.stored(0, self.register_size(kind)) if initial is None else self.stored_bits(initial, kind)
             if len(self.scopes) == 1:
                 self.output_bits += _addresses(value)
             self.declare(name, Variable(value, kind))
@@ -153,7 +154,7 @@ class _Reader(Evaluator):
             self.declare(name, self.variable(zero if initial is None else self.value(initial), kind))
 
     def stored_bits(self, initial: Any, kind: Any) -> Bits:
-        width = self.size(kind) or 1
+        width = self.register_size(kind)
         if not isinstance(initial, ast.QuantumMeasurement):
             return self.stored(self.value(initial), width)
         values.word(measured := self.measure(initial), width)
@@ -162,8 +163,30 @@ class _Reader(Evaluator):
     def variable(self, value: Value, kind: Any) -> Variable:
         value = self.converted(value, kind)
         if isinstance(value, Bits):
-            value = Bits(self.stored(value, len(value.word)).word, value.signed)
+            width = max(self.width(kind) or 0, len(value.word))
+            value = Bits(self.stored(Bits(values.resized(value, width)), width).word, isinstance(kind, ast.IntType))
         return Variable(value, kind)
+
+    def width(self, kind: Any) -> int | None:
+        """How many bits hold a boolean or an integer of this type. Bits cannot hold a number of any other."""
+        if isinstance(kind, ast.IntType | ast.UintType):
+            return self.size(kind) or values.DEFAULT_WIDTH
+        return 1 if isinstance(kind, ast.BoolType) else None
+
+    def move_into_bits(self, name: str) -> None:
+        """Keep a variable in bits from now on. They are set in its own scope, so before any branch that is open."""
+        depth, variable = self.find(name)
+        if isinstance(variable.value, Bits) or variable.type is None:
+            return
+        if (width := self.width(variable.type)) is None:
+            raise ProtoqError(
+                f"`{name}` would depend on bits, which have values only as the circuit runs",
+                help="only a `bit`, `bool`, `int` or `uint` can",
+            )
+        bits = self.new_bits(width)
+        self.commands_by_scope[depth].append(Assign(bits, values.word(variable.value, width)))
+        variable.value = Bits([Stored(bit) for bit in bits], isinstance(variable.type, ast.IntType))
+        self.shallowest_assigned = min(self.shallowest_assigned, depth)
 
     def stored(self, value: Value, width: int) -> Bits:
         bits = self.new_bits(width)
@@ -173,22 +196,28 @@ class _Reader(Evaluator):
     def assign(self, target: Any, value: Value) -> None:
         name = target.name if isinstance(target, ast.Identifier) else target.name.name
         depth, variable = self.find(name)
+        if whole := variable.type is not None and isinstance(target, ast.Identifier):
+            value = self.converted(value, variable.type)
+            if depth < self.first_assignable or isinstance(value, Bits):
+                self.move_into_bits(name)
         if isinstance(variable.value, Bits) and not variable.constant:
             bits = _addresses(self.value(target))
-            if isinstance(variable.type, ast.BoolType):
-                value = values.from_truth(values.truth(value))
+            if whole and isinstance(value, Bits) and len(value.word) <= len(bits):
+                value = Bits(values.resized(value, len(bits)))
             self.commands.append(Assign(bits, values.word(value, len(bits))))
-        elif variable.type is None or not isinstance(target, ast.Identifier):
+        elif not whole:
             raise ProtoqError(f"`{name}` cannot be assigned" + " a part at a time" * (variable.type is not None))
-        elif depth < self.first_assignable or isinstance(value := self.converted(value, variable.type), Bits):
-            raise ProtoqError(
-                f"`{name}` would depend on bits, which have values only as the circuit runs", help="declare it as `bit`"
-            )
         else:
             variable.value = value
             self.shallowest_assigned = min(self.shallowest_assigned, depth)
 
     def measure(self, node: Any, target: Any = None) -> Bits:
+        if not isinstance(node, ast.QuantumMeasurement):
+            title = f"`{node.name.name}` cannot give a result from qubits"
+            raise ProtoqError(title, self.span(node), help="write `measure`, or call a `def` as `f(q)`")
+        if isinstance(target, ast.Identifier) and self.width(self.find(target.name)[1].type):
+            self.assign(target, measured := self.measure(node))
+            return measured
         qubits = self.qubits(node.qubit).indices
         bits = self.new_bits(len(qubits)) if target is None else self.value(target, _addresses)
         if len(bits) != len(qubits):
@@ -208,10 +237,12 @@ class _Reader(Evaluator):
         """A new scope, and the list that collects its commands."""
         outer, self.commands = self.commands, []
         self.scopes.append(variables or {})
+        self.commands_by_scope.append(self.commands)
         try:
             yield self.commands
         finally:
             self.scopes.pop()
+            self.commands_by_scope.pop()
             self.commands = outer
 
     def block(self, statements: Sequence[Any], variables: dict[str, Variable] | None = None) -> list[Command]:

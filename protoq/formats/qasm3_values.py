@@ -13,6 +13,8 @@ from protoq.formats import formulas
 from protoq.formats.formulas import Formula
 
 WIDEST_NUMBER = 2**16
+DEFAULT_WIDTH = 64
+"""Of an `int` or `uint` that states none."""
 
 
 @dataclass(frozen=True)
@@ -110,6 +112,13 @@ def word(value: Value, width: int) -> list[Formula]:
     return list(value.word)
 
 
+def resized(value: Value, width: int) -> list[Formula]:
+    """A whole number in so many bits, wrapped around or extended by its sign."""
+    if not isinstance(value, Bits):
+        return word(value, width)
+    return [*value.word, *[value.signed and value.word[-1]] * width][:width]
+
+
 def unary(symbol: str, value: Value) -> Value:
     if symbol == "!" or (symbol == "~" and isinstance(value, bool)):
         return from_truth(formulas.negation(truth(value)))
@@ -154,23 +163,23 @@ def _with_bits(symbol: str, left: Value, right: Value) -> Value:
             return binary(symbol, left, whole(right))
         if (shift := min(whole(right), width := len(left.word))) < 0:
             raise ValueError
-        zeros = [False] * shift
-        return Bits([*zeros, *left.word][:width] if symbol == "<<" else [*left.word, *zeros][shift:])
+        moved = [*[False] * shift, *left.word][:width] if symbol == "<<" else resized(left, width + shift)[shift:]
+        return Bits(moved, left.signed)
+    if symbol in _COMPARISONS:
+        return from_truth(_compare(symbol, left, right))
     known = [value for value in (left, right) if isinstance(value, Bits)]
     width, signed = max(len(value.word) for value in known), any(value.signed for value in known)
-    if symbol not in _COMPARISONS:
-        return Bits(formulas.bitwise(symbol, word(left, width), word(right, width)))
-    if signed and symbol not in ("==", "!="):
-        raise ProtoqError("bits can be ordered only as an unsigned number", help="cast them with `uint`")
-    words = []
-    for value in (left, right):
-        if isinstance(value, Bits):
-            words.append(value.word)
-        elif (constant := whole(value)) >= (-(2 ** (width - 1)) if signed else 0):
-            words.append(formulas.word_of(constant % 2**width if constant < 0 else constant))
-        else:
-            return bool(_COMPARISONS[symbol](*(0 if isinstance(side, Bits) else -1 for side in (left, right))))
-    return from_truth(formulas.compare(symbol, *words))
+    return Bits(formulas.bitwise(symbol, resized(left, width), resized(right, width)), signed)
+
+
+def _compare(symbol: str, left: Value, right: Value) -> Formula:
+    """Two's complement numbers are in the order of unsigned ones once their signs are flipped."""
+    width = max(
+        len(side.word) + (not side.signed) if isinstance(side, Bits) else whole(side).bit_length() + 1
+        for side in (left, right)
+    )
+    first, second = resized(left, width), resized(right, width)
+    return formulas.compare(symbol, *[[*bits[:-1], formulas.negation(bits[-1])] for bits in (first, second)])
 
 
 def convert(value: Value, kind: str, width: int | None) -> Value:
@@ -181,11 +190,16 @@ def convert(value: Value, kind: str, width: int | None) -> Value:
         case "bit":
             return Bits(word(value, width or (len(value.word) if isinstance(value, Bits) else 1)))
         case "int" | "uint" if isinstance(value, Bits) and not all(isinstance(bit, bool) for bit in value.word):
-            size = width or len(value.word)
-            return Bits([*value.word, *[False] * size][:size], kind == "int" and 0 < (width or 0) <= len(value.word))
+            if width is None and (kind == "int" or not value.signed):
+                return value
+            return Bits(resized(value, width or DEFAULT_WIDTH), kind == "int")
         case "int" | "uint":
             if width is None:
-                return int(number(value)) % 2**64 if kind == "uint" and number(value) < 0 else int(number(value))
+                return (
+                    int(number(value)) % 2**DEFAULT_WIDTH
+                    if kind == "uint" and number(value) < 0
+                    else int(number(value))
+                )
             least = -(2 ** (width - 1)) if kind == "int" else 0
             return int((int(number(value)) - least) % 2**width + least)
         case "float":

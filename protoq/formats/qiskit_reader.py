@@ -8,7 +8,7 @@ from typing import Any
 
 from qiskit import circuit as qk
 from qiskit.circuit import library
-from qiskit.circuit.classical import expr
+from qiskit.circuit.classical import expr, types
 from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Clifford, Operator
 
@@ -62,9 +62,13 @@ def from_qiskit(circuit: Any, *, names_are_unique: bool = False) -> Circuit:
             f"the parameter `{circuit.parameters[0].name}` has no value, so this is not yet a circuit",
             help="bind it first, with `assign_parameters`",
         )
+    if unbound := next(iter(circuit.iter_input_vars()), None):
+        raise ProtoqError(
+            f"the input `{unbound.name}` has no value, so this is not yet a circuit", help="declare it with `add_var`"
+        )
     bits = range(circuit.num_clbits)
     with room_for_hierarchy():
-        commands = _Reader(names_are_unique).block(circuit, range(circuit.num_qubits), bits)
+        commands = _Reader(names_are_unique, len(bits)).block(circuit, range(circuit.num_qubits), bits)
         return assemble(commands, circuit.num_qubits, bits)
 
 
@@ -81,7 +85,10 @@ def power(steps: Sequence[Step], width: int, exponent: float) -> list[Step]:
 
 
 class _Reader:
-    def __init__(self, names_are_unique: bool) -> None:
+    def __init__(self, names_are_unique: bool, bit_count: int = 0) -> None:
+        self.bit_count = bit_count
+        self.variables: dict[Any, range] = {}
+        """The bits that hold each classical variable, after the circuit's own."""
         self.names_are_unique = names_are_unique
         self.named: dict[Hashable, list[Step]] = {}
         self.definitions: dict[Hashable, list[Step]] = {}
@@ -90,6 +97,8 @@ class _Reader:
 
     def block(self, circuit: Any, qubits: Sequence[int], bits: Sequence[int]) -> list[Command]:
         qubit_of = dict(zip(circuit.qubits, qubits, strict=True)).__getitem__
+        for variable in circuit.iter_declared_vars():
+            self.declare(variable)
         bit_of = dict(zip(circuit.clbits, bits, strict=True))
         commands: list[Command] = [*phase_steps(_angle(circuit.global_phase, "the global phase"))]
         self.tab.add(len(circuit.data))
@@ -102,6 +111,13 @@ class _Reader:
             else:
                 commands += placed(steps, wires)
         return commands
+
+    def declare(self, variable: Any) -> None:
+        if isinstance(variable.type, types.Bool | types.Uint):
+            width = getattr(variable.type, "width", 1)
+            self.tab.add(width)
+            self.variables[variable] = range(self.bit_count, self.bit_count + width)
+            self.bit_count += width
 
     def standard(self, name: str, parameters: list[Any]) -> list[Step]:
         if (steps := self.named.get(key := (name, *parameters))) is None:
@@ -118,8 +134,8 @@ class _Reader:
             case qk.Reset():
                 return [(_RESET, tuple(qubits))]
             case qk.Store():
-                targets = _word(operation.lvalue, scope)
-                values = [*_word(operation.rvalue, scope), *[False] * len(targets)][: len(targets)]
+                targets = self.word(operation.lvalue, scope)
+                values = [*self.word(operation.rvalue, scope), *[False] * len(targets)][: len(targets)]
                 return [Assign([target.bit for target in targets if isinstance(target, Stored)], values)]
             case qk.ControlFlowOp() | qk.BreakLoopOp() | qk.ContinueLoopOp():
                 return self.control_flow(operation, qubits, bits, scope)
@@ -148,12 +164,12 @@ class _Reader:
             )
         blocks = [self.block(block, qubits, bits) for block in flow.blocks]
         if isinstance(flow, qk.IfElseOp):
-            return [Choose(_condition(flow.condition, scope), blocks[0], blocks[1] if len(blocks) > 1 else [])]
+            return [Choose(self.condition(flow.condition, scope), blocks[0], blocks[1] if len(blocks) > 1 else [])]
         if isinstance(flow, qk.BoxOp):
             return blocks[0]
         commands: list[Command] = []
         for (values, _), block in reversed(list(zip(flow.cases_specifier(), blocks, strict=True))):
-            tests = [value is qk.CASE_DEFAULT or _condition((flow.target, value), scope) for value in values]
+            tests = [value is qk.CASE_DEFAULT or self.condition((flow.target, value), scope) for value in values]
             commands = [Choose(formulas.disjunction(tests), block, commands)]
         return commands
 
@@ -220,6 +236,52 @@ class _Reader:
             self.definitions[key] = called(steps, width, name)
         return self.definitions[key]
 
+    def condition(self, condition: Any, scope: dict[Any, int]) -> Formula:
+        if isinstance(condition, tuple):
+            return formulas.compare("==", self.word(condition[0], scope), formulas.word_of(int(condition[1])))
+        return self.word(condition, scope)[0]
+
+    def word(self, node: Any, scope: dict[Any, int]) -> list[Formula]:
+        """A bit, a register or a classical expression, least significant bit first."""
+        match node:
+            case qk.Clbit():
+                return [Stored(scope[node])]
+            case qk.ClassicalRegister():
+                return [Stored(scope[bit]) for bit in node]
+            case expr.Var() if not node.standalone:
+                return self.word(node.var, scope)
+            case expr.Var() if node in self.variables:
+                return [Stored(bit) for bit in self.variables[node]]
+            case expr.Var():
+                help = "use a `Clbit`, or a variable of type `Bool` or `Uint`"
+                raise ProtoqError(f"the classical variable `{node.name}` cannot be part of a circuit", help=help)
+            case expr.Value() if isinstance(node.value, int):
+                return _resized(formulas.word_of(node.value), node)
+            case expr.Cast() if hasattr(node.type, "width"):
+                return _resized(self.word(node.operand, scope), node)
+            case expr.Cast() if isinstance(node.type, types.Bool):
+                return [formulas.disjunction(self.word(node.operand, scope))]
+            case expr.Index() if isinstance(node.index, expr.Value):
+                return [*self.word(node.target, scope)[node.index.value :], False][:1]
+            case expr.Unary() if node.op.name in ("BIT_NOT", "LOGIC_NOT"):
+                return [formulas.negation(bit) for bit in self.word(node.operand, scope)]
+            case expr.Binary() if node.op.name in _COMPARISONS:
+                return [
+                    formulas.compare(
+                        _COMPARISONS[node.op.name], self.word(node.left, scope), self.word(node.right, scope)
+                    )
+                ]
+            case expr.Binary() if node.op.name in _BITWISE:
+                return formulas.bitwise(
+                    _BITWISE[node.op.name], self.word(node.left, scope), self.word(node.right, scope)
+                )
+            case expr.Binary() if node.op.name.startswith("SHIFT") and isinstance(node.right, expr.Value):
+                word = self.word(node.left, scope)
+                shift = min(node.right.value, len(word))
+                return _resized([*[False] * shift, *word] if node.op.name == "SHIFT_LEFT" else word[shift:], node)
+        what = node.op.name.lower() if hasattr(node, "op") else type(node).__name__
+        raise ProtoqError(f"the classical operation `{what}` is not supported", help="use comparisons and bit logic")
+
 
 def _definition(operation: Any) -> Any:
     """Qiskit builds a definition only when it is asked for, so a fault in its arithmetic shows here."""
@@ -251,41 +313,6 @@ def _angle(value: Any, what: str) -> float:
     if not isfinite(number):
         raise ProtoqError(f"{what} is not finite")
     return number
-
-
-def _condition(condition: Any, scope: dict[Any, int]) -> Formula:
-    if isinstance(condition, tuple):
-        return formulas.compare("==", _word(condition[0], scope), formulas.word_of(int(condition[1])))
-    return _word(condition, scope)[0]
-
-
-def _word(node: Any, scope: dict[Any, int]) -> list[Formula]:
-    """A bit, a register or a classical expression, least significant bit first."""
-    match node:
-        case qk.Clbit():
-            return [Stored(scope[node])]
-        case qk.ClassicalRegister():
-            return [Stored(scope[bit]) for bit in node]
-        case expr.Var() if not node.standalone:
-            return _word(node.var, scope)
-        case expr.Var():
-            raise ProtoqError(f"the classical variable `{node.name}` cannot be part of a circuit", help="use a `Clbit`")
-        case expr.Value() if isinstance(node.value, int):
-            return _resized(formulas.word_of(node.value), node)
-        case expr.Cast() if hasattr(node.type, "width"):
-            return _resized(_word(node.operand, scope), node)
-        case expr.Cast() if type(node.type).__name__ == "Bool":
-            return [formulas.disjunction(_word(node.operand, scope))]
-        case expr.Index() if isinstance(node.index, expr.Value):
-            return [*_word(node.target, scope)[node.index.value :], False][:1]
-        case expr.Unary() if node.op.name in ("BIT_NOT", "LOGIC_NOT"):
-            return [formulas.negation(bit) for bit in _word(node.operand, scope)]
-        case expr.Binary() if node.op.name in _COMPARISONS:
-            return [formulas.compare(_COMPARISONS[node.op.name], _word(node.left, scope), _word(node.right, scope))]
-        case expr.Binary() if node.op.name in _BITWISE:
-            return formulas.bitwise(_BITWISE[node.op.name], _word(node.left, scope), _word(node.right, scope))
-    what = node.op.name.lower() if hasattr(node, "op") else type(node).__name__
-    raise ProtoqError(f"the classical operation `{what}` is not supported", help="use comparisons and bit logic")
 
 
 def _resized(word: list[Formula], node: Any) -> list[Formula]:

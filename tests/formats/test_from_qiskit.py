@@ -2,13 +2,13 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
+from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qasm3
 from qiskit.circuit import Gate, Parameter, library
-from qiskit.circuit.classical import expr
+from qiskit.circuit.classical import expr, types
 from qiskit.circuit.random import random_circuit
 from qiskit.quantum_info import random_clifford, random_unitary
 
-from protoq import ProtoqError
+from protoq import ProtoqError, loads
 from protoq.api.importing import from_qiskit
 from tests.circuit.oracle import matrix_of, operator
 from tests.formats.oracle import assert_same, outcomes
@@ -74,12 +74,32 @@ def test_control_flow_and_classical_expressions():
     assert_same(outcomes(from_qiskit(circuit)._circuit), Counter(dict.fromkeys(["0010", "1000", "1101", "0111"], 0.25)))
 
 
+@pytest.mark.parametrize("through_qasm", [False, True])
+def test_classical_variables_and_shifts(through_qasm):
+    circuit = QuantumCircuit(QuantumRegister(2), low := ClassicalRegister(2), high := ClassicalRegister(2))
+    circuit.h([0, 1])
+    circuit.measure([0, 1], low)
+    circuit.reset([0, 1])
+    doubled, flag = circuit.add_var("doubled", expr.shift_left(low, 1)), circuit.add_var("flag", False)
+    with circuit.switch(doubled) as case, case(2):
+        circuit.x(0)
+    with circuit.if_test(expr.equal(expr.shift_right(low, 1), 1)):
+        circuit.store(flag, True)
+    with circuit.if_test(flag):
+        circuit.x(1)
+    circuit.measure([0, 1], high)
+    found = loads(qasm3.dumps(circuit), "qasm").circuit() if through_qasm else from_qiskit(circuit)
+    assert_same(outcomes(found._circuit), Counter(dict.fromkeys(["0000", "1010", "0101", "1111"], 0.25)))
+
+
 def test_what_is_not_a_circuit_is_named():
     unbound, looping = QuantumCircuit(1), QuantumCircuit(1, 1)
     unbound.rx(Parameter("alpha"), 0)
     with looping.while_loop((0, False)):
         looping.measure(0, 0)
     opaque = holding(Gate("box", 1, []).control(annotated=True))
-    for circuit, words in [(unbound, "`alpha`"), (looping, "`while`"), ("h q;", "`str`"), (opaque, "`box`")]:
+    waiting = QuantumCircuit(inputs=[expr.Var.new("go", types.Bool())])
+    faults = [(unbound, "`alpha`"), (looping, "`while`"), ("h q;", "`str`"), (opaque, "`box`"), (waiting, "`go`")]
+    for circuit, words in faults:
         with pytest.raises(ProtoqError, match=words):
             from_qiskit(circuit)

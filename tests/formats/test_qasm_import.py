@@ -114,6 +114,11 @@ def test_measuring_files_have_qiskits_distribution(text):
         ("2 >= c", lambda n: n <= 2),
         ("c < -1", lambda n: False),
         ("int[3](c) == -1", lambda n: n == 7),
+        ("int[3](c) == 7", lambda n: False),
+        ("int[3](c) < 1", lambda n: n == 0 or n > 3),
+        ("int[8](int[3](c)) == -2", lambda n: n == 6),
+        ("int[2](c[0:1]) >= uint[1](c[2])", lambda n: (n & 1) - (n & 2) >= n >> 2),
+        ("(int[3](c) >> 1) == -1", lambda n: n >= 6),
         ("(c >> 1) == 1", lambda n: n >> 1 == 1),
         ("(~c & 5) == 4", lambda n: ~n & 5 == 4),
         ("both(c[0:1])", lambda n: n & 3 == 3),
@@ -123,6 +128,33 @@ def test_conditions_on_bits(condition, truth):
     text = "def both(bit[2] b) -> bit { return b[0] & b[1]; } qubit[3] q; bit[3] c; bit d; h q; c = measure q;"
     expected = Counter({f"{n:03b}"[::-1] + str(int(bool(truth(n)))): 1 / 8 for n in range(8)})
     assert_same(outcomes(read(f"{THREE}{text} if ({condition}) d = 1;")), expected)
+
+
+@pytest.mark.parametrize(
+    ("statements", "truth"),
+    [
+        ("int v; v = c; switch (v) { case 1, 6 { d = 1; } default { } }", lambda n: n in (1, 6)),
+        ("int v = c; if (c[0]) v = 100; d = v > 5;", lambda n: n & 1 or n > 5),
+        ("int v = -3; if (c[1]) { if (c[0]) v = 2; } else { d = v == -3; } d ^= v > 0;", lambda n: n & 3 != 2),
+        ("uint[2] v; v = c; d = v == 2;", lambda n: n & 3 == 2),
+        ("bool v = true; if (c[2]) v = c[0]; d = v;", lambda n: n < 4 or n & 1),
+        ("bool v; v = measure q[1]; d = v;", lambda n: n & 2),
+        ("for int i in [1:3] { bool v; if (c[0]) v = !v; d ^= v; }", lambda n: n & 1),
+        ("bool v; for int i in [1:4] { d ^= v; if (c[0]) v = true; }", lambda n: n & 1),
+        ("qubit[0] none; bit[0] nothing; h none; nothing = measure none;", lambda n: False),
+    ],
+)
+def test_variables_may_depend_on_bits(statements, truth):
+    expected = Counter({f"{n:03b}"[::-1] + str(int(bool(truth(n)))): 1 / 8 for n in range(8)})
+    assert_same(outcomes(read(f"{THREE}qubit[3] q; bit[3] c; bit d; h q; c = measure q; {statements}")), expected)
+
+
+@pytest.mark.parametrize("gate", ["U(0.3, 0.7, 1.9)", "u3(7, -9, 11)", "u2(0.7, 1.9)"])
+def test_euler_gates_keep_qiskits_phase_in_and_out_under_controls(gate):
+    text = f"{THREE}qubit[2] q; {gate} q[0]; ctrl @ {gate} q[1], q[0]; negctrl @ inv @ {gate} q[0], q[1];"
+    expected, circuit = operator(qasm3.loads(text)), protoq.loads(text, "qasm").circuit()
+    assert np.allclose(operator(qasm3.loads(circuit.to_qasm())), expected)
+    assert np.allclose(operator(qasm2.loads(circuit.to_qasm(2))), expected)
 
 
 def test_assignment_switch_and_results_of_subroutines():
@@ -184,6 +216,10 @@ def test_includes_and_look_alikes_in_any_encoding(tmp_path, header, encoding):
         (TWO, "qreg q[1]; x q[99999999999999999999999];", "too large"),
         (TWO, "OPENQASM 2.99999999999999999999999;", "too large"),
         (TWO, "qreg q[1]; x q[1];", "out-of-range"),
+        (TWO, "qreg q[1]; u3 q;", "given none"),
+        (TWO, "qreg q[1]; creg c[1]; if (c == 1) U q;", "given none"),
+        (TWO, "gate g a { rz a; }", "given none"),
+        (TWO, "opaque o(t) a; qreg q[1]; o q;", "given none"),
         (TWO, "qreg q[1]; rx(1/0) q;", "zero"),
         (TWO, "gate g(t) a { rx(1/t) a; } qreg q[1]; g(0) q;", "zero"),
         (TWO, "qreg q[1]; rx(1e999) q;", "not finite"),
@@ -203,7 +239,11 @@ def test_includes_and_look_alikes_in_any_encoding(tmp_path, header, encoding):
         (THREE, "qubit q; rx(9 ** 9 ** 9 ** 9) q;", "too large"),
         (THREE, "qubit q; rx(sqrt(-1)) q;", "no value"),
         (THREE, "qubit q; for int i in [0:10 ** 15] rx(i) q;", "written out"),
-        (THREE, "qubit q; bit c = measure q; int n = 0; if (c) n = 1;", "depend on bits"),
+        (THREE, "qubit q; bit c = measure q; float t = 0; if (c) t = 1;", "depend on bits"),
+        (THREE, "qubit q; bit c = measure q; int n = 0; if (c) n = 1; rx(n) q;", "depends on bits"),
+        (THREE, "qubit q; bit c; c = read q;", "`read`"),
+        (THREE, "qubit q; bit c = measure q; array[bool, 1] a = {c};", "depends on bits"),
+        (THREE, "qubit q; bit c = read q;", "`read`"),
         (THREE, "qubit q; def f(qubit a) { f(a); } f(q);", "itself"),
         (THREE, "gate g a { measure a; }", "measure"),
         (THREE, "qubit q; delay[3dt] q;", "`dt`"),
