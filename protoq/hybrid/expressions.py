@@ -120,7 +120,8 @@ class Expressions:
         if operator in DECISIVE:
             sides = [self.check(side, Type.BOOL, f"an operand of `{operator}`") for side in (node.left, node.right)]
             return Apply(operator, tuple(sides), Type.BOOL, node.span)
-        left, right = self.infer(node.left), self.infer(node.right)
+        infer = self.factor if operator in ("*", "/") else self.infer
+        left, right = infer(node.left), infer(node.right)
         if operator in ("==", "!=") and not (left.type in _NUMBERS and right.type in _NUMBERS):
             return _equality(node, left, right)
         left, right = self.number(left, operator), self.number(right, operator)
@@ -128,6 +129,19 @@ class Expressions:
         if operator == "/" or reciprocal or left.type is not right.type:
             left, right = widened(left), widened(right)
         return Apply(operator, (left, right), Type.BOOL if operator in COMPARISONS else left.type, node.span)
+
+    def factor(self, node: syntax.Expression) -> Expression:
+        """A boolean in a product or a quotient is 0 or 1, as in the paper's `RZ(x * pi / 2)`."""
+        match node:
+            case syntax.Group(inner):
+                return self.factor(inner)
+            case syntax.Unary("-", operand):
+                number = self.number(self.factor(operand), "-")
+                return Apply("negate", (number,), number.type, node.span)
+        factor = self.infer(node)
+        if factor.type is Type.BOOL and not is_array(factor):
+            return Apply("int", (factor,), Type.INT, factor.span)
+        return factor
 
     def call(self, node: syntax.Call) -> Expression:
         name, arguments = node.function.text, node.arguments.items

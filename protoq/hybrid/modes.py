@@ -122,6 +122,8 @@ def _dynamic(demand: Demand) -> ProtoqError:
         )
     if demand.role == "qubit":
         help = "index with constants, or with the counter of a `for` that is inside the kernel"
+        if read and read.variable.keyword == "for":
+            help = "a kernel is one fixed block, so put the loop inside it: `invoke { for ... { ... } }`"
         title = "a qubit reference must be known at compile time"
         return ProtoqError(title, span, label, also=also, notes=[RULES[1]], help=help)
     keyword = _keyword(demand)

@@ -29,6 +29,7 @@ def outputs(text):
         ("abs(-a)", 7), ("abs(-a / b)", 3.5), ("sqrt(a + b)", 3.0), ("real(a > b)", 1.0), ("π == pi", True),
         ("a ≥ 7.0 && !(b ≠ 2)", True), ("not a < b || 1 / (b - 2) > 0", True), ("(a > b) == (b > a)", False),
         ("acos(a - 8)", pi), ("1e-3 * 1e3", 1.0), ("[a, b / 4]", [7.0, 0.5]), ("2 × a − b", 12),
+        ("(a > b) * pi / 2", pi / 2), ("-(a > b) * 3", -3), ("a * (a < b)", 0), ("(a > b) / b", 0.5),
     ],
 )  # fmt: skip
 @pytest.mark.parametrize("keyword", ["const", "var"])
@@ -66,6 +67,16 @@ def test_an_expression_has_its_value_and_type_everywhere(keyword, expression, ex
 def test_statements(text, expected):
     assert outputs(text) == json.dumps(expected)
     assert json.dumps(list(qasm_run(hybrid(text).to_qasm())(None).values())) == json.dumps(list(expected.values()))
+
+
+def test_a_result_of_an_earlier_kernel_may_scale_an_angle():
+    text = """
+        qubit q; var z = false; var again = true
+        invoke { H(q); Meas(q, z) }
+        invoke { RX(z * pi)(q); Meas(q, again) }
+        output again
+    """
+    assert_gives(hybrid(text), {(False,): 1})
 
 
 @pytest.mark.parametrize("name", UNITARIES)
