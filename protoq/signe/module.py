@@ -104,11 +104,9 @@ class Module:
                 except ProtoqError as error:
                     if essential:
                         raise
-                    title = f"`{name}` needs known arguments: {error.message}"
                     if isinstance(error, LimitError):
                         too_large.add(definition)
-                        title = f"`{name}` is not checked, nor is any function that uses it: {error.message}"
-                    warnings[definition] = replace(error.diagnostic, title=title, severity="warning")
+                    warnings[definition] = _warning(name, error)
         return [warnings[definition] for definition in self._definitions.by_name.values() if definition in warnings]
 
     def outline(self) -> Outline:
@@ -155,6 +153,15 @@ def _shapes(type_: Type) -> tuple[list[Shape], Shape, int]:
     arguments, result = uncurried(type_)
     measured = [shape_of(part) for part in (*arguments, result)]
     return [shape for shape, _ in measured[:-1]], measured[-1][0], sum(size for _, size in measured)
+
+
+def _warning(name: str, error: ProtoqError) -> Diagnostic:
+    if isinstance(error, LimitError):
+        title = f"`{name}` is not checked, nor is any function that uses it: {error.message}"
+        return replace(error.diagnostic, title=title, severity="warning")
+    title = f"`{name}` needs known arguments: {error.message}"
+    note = f"`{name}` is not a circuit by itself, but a call may be, since states are inlined before this is checked"
+    return replace(error.diagnostic, title=title, notes=(*error.diagnostic.notes, note), severity="warning")
 
 
 def _require_circuit_type(typed: Typed, span: Span) -> None:

@@ -150,6 +150,9 @@ def without_functions(term):
 
 def without_known_arguments(term):
     """An argument with no free qubits is inlined where it is used at most once on each path."""
+    if isinstance(term, Let) and isinstance(term.pattern, tuple) and isinstance(term.bound, Pair):
+        first, second = term.pattern
+        return without_known_arguments(Let(first, term.bound.first, Let(second, term.bound.second, term.body)))
     if isinstance(term, Let) and isinstance(term.pattern, str) and not free(term.bound):
         bound, count = without_known_arguments(term.bound), uses(term.pattern, term.body)
         if count == 0 or (count == 1 and not any(garbage for _, garbage in amplitudes(bound, {}))):

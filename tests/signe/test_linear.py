@@ -69,6 +69,7 @@ def test_discarding_decoheres(standard, term, expected):
         ("(λ(f, t) . if° ~- then t else f) (~0, ~1)", [HALF, -HALF]),
         ("(λx . if° ~+ then flip x else x) ~0", [HALF, HALF]),
         ("let u = i * () in (u, ~0, u)", [1j, 0]),
+        ("(λ(_, q) . q) (i * (), ~0)", [1, 0]),
         ("(i * flip) ~0", [0, 1j]),
         ("((λx . (~0, x)) - (λx . (~1, flip x))) ~0", [HALF, 0, 0, -HALF]),
         ("(if° ~+ then λx y . (x, y) else λx y . (y, x)) ~0 ~1", [0, HALF, HALF, 0]),
