@@ -9,6 +9,7 @@ from protoq.api.circuit import Circuit
 from protoq.api.program import Program
 from protoq.api.pulses import Schedule
 from protoq.api.report import Check, Report
+from protoq.api.validation import require_text
 from protoq.diagnostics import ProtoqError, Source, Span
 from protoq.diagnostics.outline import Outline, Symbol, comment_above
 from protoq.pulse.chips import load_chip
@@ -60,8 +61,7 @@ class PsttProgram(Program):
         return Report(tuple(checks), tuple(judgements))
 
     def _named(self, name: str) -> Judgement:
-        if not isinstance(name, str):
-            raise ProtoqError(f"a schedule is chosen by its name, not by {name!r}")
+        name = require_text("name", name).strip()
         schedules = self._file.schedules
         if name == "main" and len(schedules) == 1:
             return next(iter(schedules.values()))
@@ -71,7 +71,7 @@ class PsttProgram(Program):
                 f"`{self._source.name}` has several schedules, and none is `main`",
                 help=f"choose one by name, as in `-e {example}`",
             )
-        return self._file.named(name.strip())
+        return self._file.named(name)
 
     def _outline(self) -> Outline:
         symbols = [

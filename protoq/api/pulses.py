@@ -3,25 +3,27 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+import warnings
 from dataclasses import dataclass
 from functools import cached_property
-from numbers import Integral
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from protoq.diagnostics import ProtoqError, did_you_mean, plural
+from protoq.api.validation import MOST_SHOTS, optional_whole, require_choice, require_path, require_whole
+from protoq.diagnostics import ProtoqError, plural
 from protoq.diagnostics.files import write_file
 
 if TYPE_CHECKING:
     from protoq.pulse.physics.library import Library
     from protoq.pulse.schedules import CheckedSchedule
-    from protoq.pulse.signals import Complexes
+    from protoq.pulse.signals import Calibration, Complexes
 
 SOLVERS = ("channels", "full", "trajectories")
 MAPS = ("serial", "parallel", "mpi")
-_MOST_SHOTS = 10**15
 _MOST_SAMPLES_PER_NS = 1000
+
+
+class CalibrationWarning(UserWarning):
+    """A waveform that is handed out does its gate poorly."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -112,20 +114,21 @@ class Schedule:
 
     def to_pstt(self, folder: str | os.PathLike[str] | None = None) -> str:
         """The text of a `.pstt` file. A chip file is named by its path from `folder`, or else by its whole path."""
-        return self._checked.to_pstt(None if folder is None else _path("folder", folder))
+        return self._checked.to_pstt(None if folder is None else require_path("folder", folder))
 
     def to_openpulse(self, *, drag: bool = True) -> str:
         """OpenQASM 3 with an OpenPulse `defcal` for each calibrated gate."""
         from protoq.pulse.openpulse import to_openpulse
 
-        return to_openpulse(self._checked, self._library(drag).envelope)
+        return to_openpulse(self._checked, self._calibration(drag))
 
     def waveforms(self, samples_per_ns: int = 1, *, drag: bool = True) -> dict[str, Complexes]:
         """A complex NumPy array for each channel, such as `drive q0` and `coupler q0 q1`, in GHz of Rabi frequency."""
         from protoq.pulse.signals import signals_of, waveforms
 
-        rate, timelines = _whole("samples_per_ns", samples_per_ns, 1, _MOST_SAMPLES_PER_NS), self._checked.timelines
-        return waveforms(timelines, signals_of(timelines, self._library(drag).envelope), rate)
+        rate = require_whole("samples_per_ns", samples_per_ns, 1, _MOST_SAMPLES_PER_NS)
+        timelines = self._checked.timelines
+        return waveforms(timelines, signals_of(timelines, self._calibration(drag)), rate)
 
     def plot(self, path: str | os.PathLike[str], *, drag: bool = True) -> None:
         """Plot the signals to a `.svg`, `.png` or `.pdf` file, a row to a channel."""
@@ -133,7 +136,7 @@ class Schedule:
         from protoq.pulse.signals import signals_of
 
         format, timelines = self._picture_format(path), self._checked.timelines
-        write_file(path, plot_signals(timelines, signals_of(timelines, self._library(drag).envelope), format))
+        write_file(path, plot_signals(timelines, signals_of(timelines, self._calibration(drag)), format))
 
     def pulse(
         self,
@@ -163,8 +166,8 @@ class Schedule:
         require_choice("map", map, MAPS)
         if map != "serial" and solver != "trajectories":
             raise ProtoqError(f"the `{map}` map spreads trajectories", help="choose the `trajectories` solver")
-        shots = None if shots is None else _whole("shots", shots, 1, _MOST_SHOTS)
-        seed = None if seed is None else _whole("seed", seed, 0)
+        shots = optional_whole("shots", shots, 1, MOST_SHOTS)
+        seed = optional_whole("seed", seed, 0)
         format, history = ("", None) if plot is None else (self._picture_format(plot), History())
         library, timelines = self._library(drag), self._checked.timelines
         found = simulate(self._checked, Settings(input, noiseless, solver, shots, seed, map), library, history)
@@ -177,12 +180,24 @@ class Schedule:
 
         return Library(self._checked.timelines.chip, bool(drag))
 
+    def _calibration(self, drag: bool) -> Calibration:
+        """For the calls whose result has no place for a warning."""
+        from protoq.pulse.signals import PULSED
+
+        library = self._library(drag)
+        for gate in dict.fromkeys(self._checked.timelines.gates):
+            if gate.name in PULSED:
+                library.envelope(gate)
+        for warning in library.warnings():
+            warnings.warn(warning, CalibrationWarning, stacklevel=3)
+        return library.envelope
+
     def _picture_format(self, path: str | os.PathLike[str]) -> str:
         from protoq.draw.figures import figure_format
         from protoq.pulse.plots import require_plottable
 
         require_plottable(self._checked.timelines)
-        return figure_format(_path("path", path))
+        return figure_format(require_path("path", path))
 
     def __str__(self) -> str:
         return self.to_pstt()
@@ -191,22 +206,3 @@ class Schedule:
         timelines = self._checked.timelines
         qubits = plural(len(timelines.windows), "qubit")
         return f"<Schedule of {self.duration_ns:,} ns on {qubits} of {timelines.chip.name}>"
-
-
-def require_choice(name: str, value: object, choices: Sequence[str]) -> None:
-    if value not in choices:
-        listing = f"use one of {', '.join(f'`{choice}`' for choice in choices)}"
-        raise ProtoqError(f"there is no {name} `{value}`", help=did_you_mean(str(value), choices) or listing)
-
-
-def _whole(name: str, value: object, least: int, most: int | None = None) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= (most or int(value)):
-        bounds = f"of at least {least}" if most is None else f"from {least} to {most:,}"
-        raise ProtoqError(f"`{name}` must be a whole number {bounds}, not {value!r}")
-    return int(value)
-
-
-def _path(name: str, value: object) -> Path:
-    if not isinstance(value, str | os.PathLike):
-        raise ProtoqError(f"`{name}` must be a path, not {value!r}")
-    return Path(value)

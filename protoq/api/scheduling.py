@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import os
 
-from protoq.api.pulses import PulseResult, Schedule, require_choice
+from protoq.api.pulses import PulseResult, Schedule
+from protoq.api.validation import require_choice
 from protoq.api.view import CircuitView
 
 POLICIES = ("asap", "alap")

@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from math import pi
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,6 +22,9 @@ LONGEST_NS = 10**15
 _MOST_BUILT_IN_QUBITS = 1_000_000
 _BUILT_IN = re.compile(r"(line|ring):(\d{1,30})|grid:(\d{1,30})[x*](\d{1,30})", re.ASCII)
 _LIKE_A_BUILT_IN = re.compile(r"\w{2,}:[^/\\]*|line|ring|grid")
+_FRACTIONS_OF_PI = {pi / 4: "pi/4", pi / 2: "pi/2", 3 * pi / 4: "3*pi/4", pi: "pi"}
+NAMED_ANGLES = _FRACTIONS_OF_PI | {-angle: f"-{name}" for angle, name in _FRACTIONS_OF_PI.items()}
+"""Each name parses back to exactly its angle."""
 
 
 class NativeGate(NamedTuple):
@@ -32,7 +36,7 @@ class NativeGate(NamedTuple):
     """The angle of an `RZ`, or the whole nanoseconds of a `delay`."""
 
     def __str__(self) -> str:
-        parameter = "" if self.parameter is None else f"({self.parameter!r})"
+        parameter = "" if self.parameter is None else f"({NAMED_ANGLES.get(self.parameter, self.parameter)})"
         return f"{self.name}{parameter}[{', '.join(self.qubits)}]"
 
 

@@ -108,6 +108,7 @@ def test_the_extension_chooses_the_output(cli, tmp_path):
         (["schedule", BY_HAND, "-e", "layered", "--decouple"], 2, "its own timing"),
         (["schedule", "-e", "delay (10 ^ 400)"], 1, "longer than"),
         (["schedule", "-e", "repeat (10 ^ 12) (box X)"], 1, "--max-gates"),
+        (["schedule", BELL, "-o", "signals.jpg"], 1, "kind of picture"),
         (["pulse", BELL, "--map", "parallel"], 2, "needs --solver trajectories"),
         (["pulse", BELL, "-o", "plot.txt"], 1, "kind of picture"),
         (["pulse", "-e", "H", "--input", "01"], 1, "takes 1"),
@@ -119,6 +120,17 @@ def test_refusals(words, status, message, cli):
     result = cli(*words)
     assert (result.status, result.out) == (status, "")
     assert message in result.err
+
+
+def test_waveforms_come_with_a_warning_of_a_poor_gate(cli, tmp_path):
+    # A 2 ns pulse is wider in frequency than the anharmonicity, so it must leak.
+    chip = write_chip(tmp_path, ["durations_ns = { X = 2 }"], {})
+    result = cli("schedule", "-e", "X", "--chip", chip, "--to", "openpulse")
+    assert result.status == 0
+    assert result.err.count("warning: `X[q0]` is calibrated only to") == 1
+    assert openpulse.parse(result.out).statements
+    with pytest.warns(UserWarning, match="calibrated only to"):
+        protoq.loads("").circuit("X").schedule(chip).waveforms()
 
 
 def test_an_opaque_gate_has_no_pulses():

@@ -1,4 +1,5 @@
 import random
+from math import pi
 from pathlib import Path
 
 import pytest
@@ -6,7 +7,8 @@ import pytest
 import protoq
 from protoq.diagnostics import Source
 from protoq.pulse.pstt.parser import parse
-from protoq.pulse.pstt.printer import show_declaration
+from protoq.pulse.pstt.printer import show_declaration, show_term
+from protoq.pulse.pstt.syntax import Apply, Let
 from tests.pulse.terms import Derived, declare, derive, program, show, substitute
 
 TYPES = [("*", "q0", "q1"), ("*", ("box", 15, "q2"), ("*", "q1", "q0")), ("box", -5, ("*", "1", "q0")), "1"]
@@ -69,6 +71,42 @@ def test_a_printed_term_parses_back(seed):
     printed = show_declaration(*parse(Source.of(text)))
     assert show_declaration(*parse(Source.of(printed))) == printed
     assert program(f"{text}{printed.replace('schedule s', 'schedule t')}equal s t").check().ok
+
+
+def test_eighths_of_a_turn_print_as_fractions_and_parse_back_exactly():
+    for turns, name in {1: "pi/4", 2: "pi/2", 3: "3*pi/4", 4: "pi"}.items():
+        for sign, angle in (("", turns * pi / 4), ("-", -turns * pi / 4)):
+            for written in (f"RZ({angle})[q0](x0)", f"RZ({sign}{name})[q0](x0)", f"RZ( {sign}{name} )[q0](x0)"):
+                schedule = program(f"schedule s (x0 : q0) : q0 = {written}").schedule()
+                assert schedule.timelines["q0"][0].angle == angle
+                assert f"RZ({sign}{name})[q0](x0)" in schedule.to_pstt()
+
+
+@pytest.mark.parametrize("depth", range(7))
+def test_phrases_read_as_one_token_keep_the_place_of_each_part(depth):
+    heads = ["SX[q0](", "delay(120)[q0](", "RZ(-pi/2)[q0](", "X[q0](", "RZ(0.25)[q0](", "reset[q0]("][:depth]
+    written = f"let (x0, x11) = CZ[q0, q1]({''.join(heads)}x0{')' * depth}, X[q1](x11)) in CZ[q0, q1](x0, x11)"
+    text = f"schedule s (x0 : q0, x11 : q1) : q0 * q1 = {written}"
+    pending = [parse(Source.of(text))[0].term]
+    assert show_term(pending[0]) == written
+    for term in pending:
+        assert text[term.span.start : term.span.end] == show_term(term)
+        pending += term.arguments if isinstance(term, Apply) else ()
+        pending += (*term.binders, term.bound, term.body) if isinstance(term, Let) else ()
+
+
+def test_long_lines_are_folded():
+    circuit = protoq.loads("import qft").circuit("qft 12")
+    schedule = circuit.schedule("grid:3x4", decouple=True)
+    printed = schedule.to_pstt()
+    assert max(map(len, printed.splitlines())) <= 100
+    assert protoq.loads(printed, "pstt").schedule().timelines == schedule.timelines
+
+
+@pytest.mark.parametrize("text", ["schedules (a : q0) : q0 = a", "schedule s (a : 1) : 1 = a equals s"])
+def test_a_keyword_is_a_whole_word(text):
+    with pytest.raises(protoq.ProtoqError, match="unexpected"):
+        program(text)
 
 
 def test_deep_terms_and_types_need_no_deep_stack():

@@ -9,15 +9,19 @@ examples:
 
 from __future__ import annotations
 
+import warnings
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from protoq.api.pstt import PsttProgram
-from protoq.api.pulses import Schedule
+from protoq.api.pulses import CalibrationWarning, Schedule
 from protoq.api.scheduling import POLICIES
 from protoq.cli import terminal
 from protoq.cli.arguments import UsageError, add_json, add_output, add_subject, expression_of, load_program
-from protoq.draw.figures import FORMATS
+from protoq.diagnostics import Diagnostic
+from protoq.draw.figures import FORMATS, figure_format
+
+_OTHER_PICTURES = ("jpg", "jpeg", "gif", "bmp", "tif", "tiff", "webp", "eps", "ps")
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -47,15 +51,28 @@ def load_schedule(arguments: Namespace) -> Schedule:
 
 
 def run(arguments: Namespace) -> int:
-    output = arguments.output
-    extension = Path(output or "").suffix.lower().removeprefix(".")
     if arguments.json and arguments.to:
         raise UsageError("give --json or --to, not both")
+    if _extension(arguments) in _OTHER_PICTURES:
+        figure_format(arguments.output)
     schedule = load_schedule(arguments)
+    with warnings.catch_warnings(record=True, action="always", category=CalibrationWarning) as raised:
+        _write(schedule, arguments)
+    for message in dict.fromkeys(str(warning.message) for warning in raised):
+        terminal.complain(Diagnostic(message, severity="warning"))
+    return 0
+
+
+def _extension(arguments: Namespace) -> str:
+    return Path(arguments.output or "").suffix.lower().removeprefix(".")
+
+
+def _write(schedule: Schedule, arguments: Namespace) -> None:
+    output, extension = arguments.output, _extension(arguments)
     if extension in FORMATS:
         schedule.plot(output, drag=arguments.drag)
         if not arguments.json and not arguments.to:
-            return 0
+            return
         output = None
     if arguments.json or (extension == "json" and not arguments.to):
         terminal.say_json(schedule.to_dict(), output)
@@ -63,4 +80,3 @@ def run(arguments: Namespace) -> int:
         terminal.say(schedule.to_openpulse(drag=arguments.drag), output)
     else:
         terminal.say(schedule.to_pstt(None if output is None else Path(output).parent), output)
-    return 0

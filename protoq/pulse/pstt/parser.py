@@ -10,9 +10,9 @@ from typing import Any
 
 from lark import Token
 
-from protoq.diagnostics import ProtoqError, Source
+from protoq.diagnostics import ProtoqError, Source, Span
 from protoq.diagnostics.grammar import Grammar, SyntaxBuilder
-from protoq.pulse.chips import LONGEST_NS, NativeGate
+from protoq.pulse.chips import LONGEST_NS, NAMED_ANGLES, NativeGate
 from protoq.pulse.pstt.syntax import (
     KEYWORDS,
     Apply,
@@ -35,6 +35,7 @@ from protoq.pulse.pstt.syntax import (
 
 Item = ChipLine | Declaration | Equation
 
+_ANGLES = {name: angle for angle, name in NAMED_ANGLES.items()}
 _ESCAPE = re.compile(r'\\(["\\])')
 
 
@@ -86,7 +87,19 @@ class _Builder(SyntaxBuilder):
 
     def apply_head(self, children: list[Any]) -> Term:
         head, *arguments, closer = children
-        return Apply(_gate(head.value), tuple(arguments), self.span(head, closer))
+        return Apply(_gate(head.value.removesuffix("](")), tuple(arguments), self.span(head, closer))
+
+    def wire(self, children: list[Token]) -> Term:
+        """A few one-qubit gates on a variable, built from the inside out."""
+        source, _, end = self.span(children[0])
+        *heads, name = children[0].value.rstrip(")").split("](")
+        end -= len(heads)
+        start = end - len(name)
+        term: Term = Variable(name, Span(source, start, end))
+        for head in reversed(heads):
+            start, end = start - len(head) - len("]("), end + 1
+            term = Apply(_gate(head), (term,), Span(source, start, end))
+        return term
 
     def group(self, children: list[Any]) -> Term:
         opener, *parts, closer = children
@@ -103,6 +116,18 @@ class _Builder(SyntaxBuilder):
     def let_pair(self, children: list[Any]) -> Term:
         keyword, *binders, bound, body = children
         return Let(tuple(binders), bound, body, None, self.span(keyword, body))
+
+    def let_two(self, children: list[Any]) -> Term:
+        opening, bound, body = children
+        source, start, _ = span = self.span(opening, body)
+        first, second = opening.value.removeprefix("let (").removesuffix(") = ").split(", ")
+        left = start + len("let (")
+        right = left + len(first) + len(", ")
+        binders = (
+            Variable(first, Span(source, left, left + len(first))),
+            Variable(second, Span(source, right, right + len(second))),
+        )
+        return Let(binders, bound, body, None, span)
 
     def let_box(self, children: list[Any]) -> Term:
         keyword, _, grade, binder, bound, body = children
@@ -139,9 +164,11 @@ class _Builder(SyntaxBuilder):
 
 @lru_cache(maxsize=4096)
 def _gate(head: str) -> NativeGate:
-    operation, _, qubits = head.removesuffix("](").partition("[")
+    """From text such as `RZ(pi/2)[q0`."""
+    operation, _, qubits = head.partition("[")
     name, _, number = operation.removesuffix(")").partition("(")
-    return NativeGate(name, tuple(qubits.split(", ")), _whole_if_possible(float(number)) if number else None)
+    parameter = _whole_if_possible(_ANGLES.get(number) or float(number)) if number else None
+    return NativeGate(name, tuple(qubits.split(", ")), parameter)
 
 
 def _whole_if_possible(value: float) -> float:
@@ -154,12 +181,13 @@ _GRAMMAR = Grammar(
     _Builder(),
     ["file"],
     {
-        "a term": ["LET", "BOX", "NAME", "STAR", "LPAR", "HEAD"],
+        "a term": ["LET", "BOX", "NAME", "STAR", "LPAR", "HEAD", "WIRE", "LET_TWO"],
         "a number": ["SIGN", "NUMBER", "PI", "LPAR"],
         "a type": ["NUMBER", "NAME", "LSQB", "LPAR"],
         "a name": ["NAME"],
         'a chip in quotes, such as `"line:2"`': ["STRING"],
     },
+    words=["NAME"],
 )
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 
 from protoq.pulse.pstt.syntax import (
@@ -22,6 +23,8 @@ from protoq.pulse.pstt.syntax import (
 )
 
 _LINE_WIDTH = 100
+_AFTER_GATE = re.compile(r"(?<=\]\()")
+_AFTER_ENTRY = re.compile(r"(?<=[,*])(?= )|(?<=\))(?= : )")
 
 
 def show_type(type_: Type) -> str:
@@ -99,16 +102,42 @@ def show_signature(context: Iterable[Assumption], type_: Type) -> str:
 
 
 def show_declaration(declaration: Declaration) -> str:
-    """With a line to each outer `let`."""
-    lines = [f"schedule {declaration.name} {show_signature(declaration.context, declaration.type)} ="]
+    """With a line to each outer `let`, and more where that would be too long."""
+    heading = f"schedule {declaration.name} {show_signature(declaration.context, declaration.type)} ="
+    lines = _folded(heading, "", _AFTER_ENTRY)
     term = declaration.term
     while isinstance(term, Let):
-        lines.append(f"  let {_pattern(term)} = {show_term(term.bound)} in")
+        lines += _lines(f"let {_pattern(term)} = ", term.bound, " in")
         term = term.body
-    parts = [show_term(part) for part in _components(term)]
-    separator = ", " if sum(map(len, parts)) <= _LINE_WIDTH else ",\n   "
-    lines.append(f"  ({separator.join(parts)})" if len(parts) > 1 else f"  {parts[0]}")
-    return "\n".join(lines) + "\n"
+    return "\n".join([*lines, *_lines("", term, ""), ""])
+
+
+def _lines(before: str, term: Term, after: str) -> list[str]:
+    """One line if it fits, and otherwise a line to each qubit of a CZ or each part of a tuple."""
+    if isinstance(term, Apply) and len(term.arguments) > 1:
+        opening, parts = f"{term.gate}(", [show_term(part) for part in term.arguments]
+    elif isinstance(term, Pair):
+        opening, parts = "(", [show_term(part) for part in _components(term)]
+    else:
+        return _folded(f"{before}{show_term(term)}{after}", "  ", _AFTER_GATE)
+    if len(line := f"  {before}{opening}{', '.join(parts)}){after}") <= _LINE_WIDTH:
+        return [line]
+    texts = [*(f"{part}," for part in parts[:-1]), parts[-1]]
+    inside = [line for text in texts for line in _folded(text, "    ", _AFTER_GATE)]
+    return [f"  {before}{opening}", *inside, f"  ){after}"]
+
+
+def _folded(text: str, indent: str, breaks: re.Pattern[str]) -> list[str]:
+    if len(indent) + len(text) <= _LINE_WIDTH:
+        return [indent + text]
+    first, *pieces = breaks.split(text)
+    lines = [indent + first]
+    for piece in pieces:
+        if len(lines[-1]) + len(piece) > _LINE_WIDTH:
+            lines.append(f"{indent}    {piece.lstrip()}")
+        else:
+            lines[-1] += piece
+    return lines
 
 
 def show_chip_line(reference: str) -> str:
