@@ -5,12 +5,12 @@ from __future__ import annotations
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import partial
-from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 from protoq.api.circuit import Circuit
 from protoq.api.program import Program
 from protoq.api.report import Report
+from protoq.api.validation import optional_whole, require_whole
 from protoq.diagnostics import ProtoqError, Source, plural
 from protoq.diagnostics.limits import require_memory
 from protoq.diagnostics.outline import Outline
@@ -113,7 +113,7 @@ class HybridProgram(Program):
         from protoq.hybrid.settings import is_finite_real
 
         kernels = self._compiled().kernels
-        if _whole_number("index", index, 0) >= len(kernels):
+        if require_whole("index", index, 0) >= len(kernels):
             raise ProtoqError(f"there is no block {index}, since the program has {plural(len(kernels), 'block')}")
         block = kernels[index].block
         names = [parameter.name for parameter in block.parameters]
@@ -131,7 +131,7 @@ class HybridProgram(Program):
         from protoq.hybrid.reference import interpret
         from protoq.hybrid.runtime import executable
 
-        shots, seed = _whole_number("shots", shots, 1), None if seed is None else _whole_number("seed", seed, 0)
+        shots, seed = require_whole("shots", shots, 1), optional_whole("seed", seed, 0)
         compiled = self._compiled()
         require_qubits(compiled)
         elements = sum(array_size(found.value) or 1 for found in compiled.body if isinstance(found, Output))
@@ -162,9 +162,3 @@ class HybridProgram(Program):
         from protoq.hybrid.outline import outline
 
         return outline(self._checked.scope)
-
-
-def _whole_number(name: str, value: object, least: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise ProtoqError(f"`{name}` must be a whole number of at least {least}, and not {value!r}")
-    return int(value)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import Any
 
-from antlr4 import PredictionMode  # type: ignore[import-untyped]
+from antlr4 import PredictionMode
 from openqasm3 import parser as reference
 
 from protoq.diagnostics import ProtoqError, Span

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from protoq.diagnostics import plural
-from protoq.diagnostics.limits import current_limits, exceeded, recursion_room, require_memory
+from protoq.diagnostics.limits import collector_paused, current_limits, exceeded, recursion_room, require_memory
 
 _BYTES_PER_GATE = 300
 _FRAMES_PER_LEVEL = 6
@@ -17,14 +16,8 @@ _GATES_BETWEEN_LOOKS = 2**18
 @contextmanager
 def room_for_hierarchy() -> Iterator[None]:
     """Let the work call itself for each subcircuit, however deep they nest, and pause the cyclic collector."""
-    collecting = gc.isenabled()
-    gc.disable()
-    try:
-        with recursion_room(current_limits().recursion * _FRAMES_PER_LEVEL):
-            yield
-    finally:
-        if collecting:
-            gc.enable()
+    with collector_paused(), recursion_room(current_limits().recursion * _FRAMES_PER_LEVEL):
+        yield
 
 
 def require_room(gates: int, subject: str, bytes_each: int = _BYTES_PER_GATE) -> None:
