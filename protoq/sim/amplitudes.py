@@ -14,6 +14,7 @@ from protoq.diagnostics.limits import current_limits, memory_budget
 from protoq.diagnostics.progress import Task
 from protoq.sim.basis import BasisStates, Indices, Weights, index_bits
 from protoq.sim.classical import ROUNDING
+from protoq.sim.forecast import surely_exceeds
 from protoq.sim.mixture import Mixture
 from protoq.sim.outcomes import USE_SHOTS, Lister, Outcomes
 from protoq.sim.preparation import Operation
@@ -48,7 +49,9 @@ class AmplitudeRun:
         self.position = 0
 
     def start(self) -> bool:
-        """Whether any of the body is left."""
+        """Whether any of the body is left. None of it is run if it is sure to outgrow both forms."""
+        if not self.dense_fits and surely_exceeds(self.body, self._most_terms(self.sparse)):
+            return True
         self.position = self._run_sparse(self.sparse, 0, self.outcomes.shots)
         return self.position < len(self.body)
 

@@ -28,6 +28,8 @@ NEGLIGIBLE = 1e-15
 """A probability below this is taken for rounding error: it is not listed, and it fails no assertion."""
 ROUNDING = 1e-26
 """The squared amplitude that rounding leaves where terms should have cancelled."""
+_SLIGHT = 1e-3
+_INEXACT = "a rotation from `approximate`, or an angle with too few digits, can leave an ancilla this slightly dirty"
 
 
 def target_count(instruction: Instruction) -> int:
@@ -73,9 +75,11 @@ def false_assertion(instruction: Instruction, probability: float | None) -> Prot
     else:
         found = f"is {1 - value} with probability {probability:.6g}"
     inverted = instruction.span is not None and instruction.span.text.startswith(f"init{value}")
+    slight = probability is not None and probability < _SLIGHT
     return ProtoqError(
         f"the assertion `{name}` is false: its qubit {found}",
         instruction.span,
         f"inverted, this is `{name}`, which needs |{value}⟩" if inverted else f"this needs a qubit in |{value}⟩",
         help=f"uncompute the qubit before `{name}`, or end it with `discard`",
+        notes=[_INEXACT] if slight else [],
     )

@@ -31,6 +31,7 @@ from protoq.sim.statevector import BYTES_PER_AMPLITUDE, Amplitudes, StateVector,
 
 _GATES_HELD_BACK = 1000
 _COSTLY_MERGE = 1 << 30
+_COSTLY_SVD = 1 << 26
 
 
 class Mixture:
@@ -226,10 +227,20 @@ def squared_norms(columns: Amplitudes) -> Weights:
 
 
 def _fewest_columns(groups: Amplitudes) -> Amplitudes:
-    """For each A = `groups[:, i, :]`, orthogonal columns B with B B† = A A†. Those beyond the rank of A are zero."""
+    """For each A = `groups[:, i, :]`, columns B with B B† = A A†, of which as many as is worth finding are zero."""
     length, _, size = groups.shape
     if size == 1 or (size < 2 * length and length * size**2 > _COSTLY_MERGE):
         return groups
-    left, singular, _ = np.linalg.svd(groups.transpose(1, 0, 2), full_matrices=False)
+    matrices = np.ascontiguousarray(groups.transpose(1, 0, 2))
+    if size <= length:
+        # Any unitary mixing of the columns is exact. This one is much quicker to find than an SVD, but it cannot tell
+        # a faint column from one that should be zero.
+        mixed = matrices @ np.linalg.eigh(matrices.conj().transpose(0, 2, 1) @ matrices).eigenvectors
+        columns: Amplitudes = np.ascontiguousarray(mixed.transpose(1, 0, 2))
+        weights = squared_norms(columns.reshape(length, -1))
+        faint = (weights > ROUNDING) & (weights < NEGLIGIBLE)
+        if not faint.any() or length * size**2 > _COSTLY_SVD:
+            return columns
+    left, singular, _ = np.linalg.svd(matrices, full_matrices=False)
     fewest: Amplitudes = (left * singular[:, None, :]).transpose(1, 0, 2)
     return fewest

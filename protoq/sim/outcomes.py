@@ -28,6 +28,7 @@ _BYTES_PER_OUTCOME = 300
 _BYTES_PER_STATE = 100
 _STATES_SURVEYED = 1 << 18
 _SIGNIFICANT_DIGITS = 13
+_WORTH_GROUPING = 1 << 12
 
 
 class Outcomes:
@@ -111,17 +112,23 @@ class Outcomes:
                     raise false_assertion(instruction, probability)
             states.step(instruction, wires)
 
+    def _table(self, states: BasisStates) -> Flags:
+        return states.table([states.masks[wire] for wire in self.outputs])
+
     def _totals(self, states: BasisStates, weights: Weights | Counts) -> tuple[Flags, NDArray[Any]]:
-        table = states.table([states.masks[wire] for wire in self.outputs])
+        table = self._table(states)
         first, group = group_columns(table)
         totals = np.zeros(len(first), weights.dtype)
         np.add.at(totals, group, weights)
         return table.take(first, axis=1), totals
 
     def _count(self, states: BasisStates, counts: Counts) -> None:
-        table, totals = self._totals(states, counts)
-        self.require_room(len(self.found) + len(totals))
-        for key, total in zip(_strings(table), totals.tolist(), strict=True):
+        if states.count > _WORTH_GROUPING:
+            table, counts = self._totals(states, counts)
+        else:
+            table = self._table(states)
+        self.require_room(len(self.found) + len(counts))
+        for key, total in zip(_strings(table), counts.tolist(), strict=True):
             self.found[key] = self.found.get(key, 0) + total
 
 

@@ -23,7 +23,7 @@ def stage(operations: Sequence[Operation]) -> tuple[list[Operation], list[Operat
     body: list[Operation] = []
     readout: list[Operation] = []
     busy: set[int] = set()
-    backwards = _backwards_discarding_early(operations)
+    backwards = _backwards_discarding_early(_without_cancelling(operations))
     for operation in backwards:
         instruction, wires = operation
         if instruction.gate not in SUPERPOSING and busy.isdisjoint(wires):
@@ -34,6 +34,26 @@ def stage(operations: Sequence[Operation]) -> tuple[list[Operation], list[Operat
         if instruction.gate in _WIDENING:
             body += backwards
     return body[::-1], readout[::-1]
+
+
+def _without_cancelling(operations: Sequence[Operation]) -> list[Operation]:
+    """Leave out rotations by 0, and each `H` that the next gate on its wire undoes, as compiled circuits often have."""
+    kept: list[Operation | None] = []
+    last_hadamard: dict[int, int] = {}
+    for operation in operations:
+        instruction, wires = operation
+        if instruction.gate is gates.H and len(wires) == 1:
+            if wires[0] in last_hadamard:
+                kept[last_hadamard.pop(wires[0])] = None
+                continue
+            last_hadamard[wires[0]] = len(kept)
+        elif instruction.gate.parameter is float and instruction.parameters[0] == 0:
+            continue
+        elif last_hadamard:
+            for wire in wires:
+                last_hadamard.pop(wire, None)
+        kept.append(operation)
+    return [operation for operation in kept if operation is not None]
 
 
 def _backwards_discarding_early(operations: Sequence[Operation]) -> Iterator[Operation]:

@@ -23,6 +23,11 @@ def test_json_holds_probabilities_or_counts(cli):
     assert sampled == {"counts": {"10": 9}, "method": "stim"}
 
 
+def test_two_minus_signs_are_an_input(cli):
+    printed = cli("sim", "-e", "\\(a, b) -> (H a, H b)", "--input", "--", "--json").out
+    assert json.loads(printed)["probabilities"] == {"11": 1}
+
+
 def test_text_lists_outcomes_and_the_method(cli):
     lines = cli("sim", "-e", "RY (2.0 * pi / 3.0)").out.splitlines()
     assert lines == ["0  0.25  " + "█" * 10, "1  0.75  " + "█" * 30, "method: statevector"]

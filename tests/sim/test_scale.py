@@ -9,6 +9,7 @@ from protoq import LimitError, ProtoqError
 
 PROGRAM = """
 import arith
+import qft
 import states
 
 def fresh n = init_register n 0
@@ -69,7 +70,7 @@ def test_arithmetic_on_a_wide_superposition_is_sampled(simulate):
 
 
 def test_a_wide_state_with_few_amplitudes_is_exact(simulate):
-    result = simulate("reverse (map (\\q -> H (H q)) (chain (RY 1.0 (init0 ())) 199))")
+    result = simulate("reverse (map (\\q -> SXdg (SX q)) (chain (RY 1.0 (init0 ())) 199))")
     assert result.method == "statevector"
     assert result.probabilities == pytest.approx({"0" * 200: cos(0.5) ** 2, "1" * 200: sin(0.5) ** 2})
 
@@ -125,6 +126,31 @@ def test_what_would_not_fit_is_refused(simulate):
         simulate("spread 40", shots=1)
     with pytest.raises(LimitError, match="--max-gates"):
         simulate("repeat (10^30) (box X)")
+
+
+@pytest.mark.parametrize("expression", ["spread 40", "qft 60", "map (RY 1.0) (spread 60)"])
+def test_a_state_that_is_sure_not_to_fit_is_never_begun(simulate, monkeypatch, expression):
+    monkeypatch.delattr("protoq.sim.sparse.SparseState.step")
+    with pytest.raises(LimitError, match=r"a state vector of [46]0 qubits"):
+        simulate(expression, shots=1)
+
+
+def test_a_wide_state_that_only_looks_dense_is_run(simulate):
+    assert simulate("map (\\q -> SXdg (SX q)) (fresh 60)", method="statevector").probabilities == {"0" * 60: 1}
+    found = simulate("map (RY 0.000001) (fresh 60)").probabilities
+    assert found["1" + "0" * 59] == pytest.approx(sin(5e-7) ** 2, rel=1e-6, abs=0)
+
+
+def test_gates_that_cancel_need_no_state(simulate):
+    result = simulate("map (\\q -> H (RZ 0.0 (H (T (H q))))) (fresh 100)", shots=200, seed=1)
+    assert sum(key.count("1") for key in result.counts) / 20_000 == pytest.approx(0.5, abs=0.02)
+
+
+def test_rounding_neither_hides_nor_invents_a_dirty_ancilla(simulate):
+    there_and_back = "let c = repeat 3000 (box (\\q -> RY 0.3 (T (H q)))) in apply (invert c, apply (c, init0 ()))"
+    assert simulate(f"term0 ({there_and_back})").probabilities == {"": 1}
+    with pytest.raises(ProtoqError, match=r"(?s)probability 2\.(5|4999)\d*e-15.*`approximate`"):
+        simulate(f"term0 (RY 0.0000001 ({there_and_back}))")
 
 
 def test_aer_takes_large_runs(simulate, monkeypatch):
