@@ -13,7 +13,7 @@ import protoq
 from protoq.cli import terminal
 from protoq.cli.arguments import UsageError, whole_number
 from protoq.diagnostics import Diagnostic, ProtoqError, did_you_mean
-from protoq.diagnostics.limits import Limits, collector_paused, exceeded, flag, limits
+from protoq.diagnostics.limits import Limits, exceeded, flag, limits
 
 COMMANDS = {
     "repl": "try definitions and expressions interactively (the default)",
@@ -42,9 +42,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         if words[0] not in COMMANDS:
             _answer_without_command(words)
-        # Importing makes many objects and no garbage, so collecting meanwhile only delays the start.
-        with collector_paused():
-            parser = command_parser(words[0])
+        parser = command_parser(words[0])
         return execute(parser, parser.parse_intermixed_args(_join_dashed_values(words[1:])))
     except SystemExit as leaving:
         return int(leaving.code or 0)

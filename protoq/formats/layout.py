@@ -19,10 +19,10 @@ from protoq.circuit.hierarchy import resolve
 from protoq.circuit.meta import repeat
 from protoq.circuit.shapes import QUBIT
 from protoq.circuit.walk import flatten, permutation_power
+from protoq.diagnostics.room import require_room, room_for_hierarchy
 from protoq.formats.names import callee_name
 from protoq.formats.parity import ALWAYS, ONE, ZERO, Parity, conjoin
 from protoq.formats.refusals import cannot_say, require_plain_wires
-from protoq.formats.room import require_room, room_for_hierarchy
 from protoq.formats.statements import Apply, Branch, Condition, Invoke, Layout, Loop, Measure, Routine, Statement
 from protoq.formats.survey import LONGEST_UNROLLED, survey, unconditioned
 

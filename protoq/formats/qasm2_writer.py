@@ -9,11 +9,11 @@ from protoq.circuit import gates
 from protoq.circuit.circuit import Circuit, Instruction
 from protoq.circuit.counting import tally
 from protoq.circuit.gates import Gate
+from protoq.diagnostics.room import room_for_hierarchy
 from protoq.formats.layout import lay_out
 from protoq.formats.qasm2_gates import statements, with_few_controls
 from protoq.formats.qasm3_spelling import show_angle
 from protoq.formats.qasm_writer import QasmWriter
-from protoq.formats.room import room_for_hierarchy
 from protoq.formats.statements import Apply, Branch, Invoke, Layout, Loop, Measure, Routine, Statement
 
 _LONGEST_UNROLLED = 8

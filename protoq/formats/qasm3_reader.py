@@ -12,6 +12,7 @@ from protoq.circuit import gates
 from protoq.circuit.circuit import Circuit, Instruction
 from protoq.diagnostics import ProtoqError, plural
 from protoq.diagnostics.limits import recursion_room, require_memory
+from protoq.diagnostics.room import Tab
 from protoq.formats import formulas
 from protoq.formats import qasm3_values as values
 from protoq.formats.assembly import Assign, Choose, Command, Readout, Repeat, assemble
@@ -21,7 +22,6 @@ from protoq.formats.qasm3_gates import GateLibrary
 from protoq.formats.qasm3_syntax import parse
 from protoq.formats.qasm3_values import Bits, Qubits, Value
 from protoq.formats.qasm_text import QasmText
-from protoq.formats.room import Tab
 from protoq.formats.unitaries import delay_instruction
 
 _BYTES_PER_WIRE = 500

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 
 from protoq.circuit.circuit import Circuit, Instruction
 from protoq.diagnostics.numerals import show_whole
+from protoq.diagnostics.room import room_for_hierarchy
 from protoq.formats.layout import lay_out
 from protoq.formats.qasm3_spelling import gate_statement, show_angle
 from protoq.formats.qasm_writer import INDENT, QasmWriter
-from protoq.formats.room import room_for_hierarchy
 from protoq.formats.statements import Branch, Layout, Loop, Measure
 
 

@@ -6,8 +6,8 @@ from protoq.circuit.circuit import Circuit
 from protoq.diagnostics import ProtoqError, Source
 from protoq.diagnostics.extras import require_extra
 from protoq.diagnostics.progress import progress
+from protoq.diagnostics.room import room_for_hierarchy
 from protoq.formats.qasm_text import QasmText
-from protoq.formats.room import room_for_hierarchy
 
 
 def read_qasm(source: Source) -> Circuit:

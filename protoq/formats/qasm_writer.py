@@ -11,8 +11,8 @@ from typing import NamedTuple
 from protoq.circuit import gates
 from protoq.circuit.angles import multiply_phase
 from protoq.circuit.circuit import Instruction
+from protoq.diagnostics.room import require_room
 from protoq.formats.names import Names
-from protoq.formats.room import require_room
 from protoq.formats.statements import Apply, Branch, Invoke, Layout, Loop, Measure, Routine, Statement
 
 INDENT = "  "

@@ -10,8 +10,8 @@ from protoq.circuit.circuit import Circuit, Instruction
 from protoq.circuit.counting import tally
 from protoq.diagnostics.extras import require_extra
 from protoq.diagnostics.progress import progress
+from protoq.diagnostics.room import require_room, room_for_hierarchy
 from protoq.formats.layout import lay_out
-from protoq.formats.room import require_room, room_for_hierarchy
 from protoq.formats.statements import Apply, Branch, Invoke, Layout, Loop, Measure, Statement
 
 _NAMES = {gates.SXDG: "sxdg", gates.CCZ: "ccz"}

@@ -8,10 +8,10 @@ from dataclasses import replace
 from protoq.circuit import gates
 from protoq.circuit.circuit import Circuit, Instruction
 from protoq.diagnostics.numerals import show_whole
+from protoq.diagnostics.room import Tab, require_room, room_for_hierarchy
 from protoq.formats.clifford import StimGate, stim_gates
 from protoq.formats.layout import lay_out
 from protoq.formats.refusals import cannot_say
-from protoq.formats.room import Tab, require_room, room_for_hierarchy
 from protoq.formats.statements import Apply, Branch, Condition, Invoke, Layout, Loop, Measure, Routine, Statement
 from protoq.formats.survey import instructions_of
 

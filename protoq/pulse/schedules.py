@@ -12,7 +12,7 @@ from protoq.circuit.builder import Builder
 from protoq.circuit.circuit import Circuit
 from protoq.circuit.shapes import BIT, qubits
 from protoq.diagnostics.progress import progress
-from protoq.formats.room import room_for_hierarchy
+from protoq.diagnostics.room import room_for_hierarchy
 from protoq.pulse.chips import Chip
 from protoq.pulse.lowering.lower import lower
 from protoq.pulse.pstt.checker import Judgement, check

@@ -18,7 +18,7 @@ from protoq.circuit.gates import GATES, Gate
 from protoq.circuit.shapes import BIT, QUBIT
 from protoq.circuit.walk import Walk
 from protoq.diagnostics import ProtoqError
-from protoq.formats.room import Tab
+from protoq.diagnostics.room import Tab
 from protoq.pulse.chips import LONGEST_NS
 from protoq.pulse.lowering.controls import without_ancillas
 from protoq.pulse.lowering.rotations import Rotation, rotation_of

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from protoq.diagnostics.progress import progress
-from protoq.formats.room import Tab
+from protoq.diagnostics.room import Tab
 from protoq.pulse.chips import Chip, NativeGate
 from protoq.pulse.lowering.deferral import Deferred, Entangle, Turn
 from protoq.pulse.lowering.placement import Distances, place

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from protoq.diagnostics import Label, ProtoqError, Source, Span, did_you_mean
 from protoq.diagnostics.progress import progress
-from protoq.formats.room import room_for_hierarchy
+from protoq.diagnostics.room import room_for_hierarchy
 from protoq.pulse.chips import Chip, load_chip
 from protoq.pulse.pstt.checker import Judgement, check
 from protoq.pulse.pstt.parser import Item, parse

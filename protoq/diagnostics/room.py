@@ -1,11 +1,11 @@
-"""Keeps reading and writing within the limits on gates, memory and recursion."""
+"""Keeps work that writes gates out, or walks a hierarchy, within the limits on gates, memory and recursion."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from protoq.diagnostics import plural
+from protoq.diagnostics.errors import plural
 from protoq.diagnostics.limits import collector_paused, current_limits, exceeded, recursion_room, require_memory
 
 _BYTES_PER_GATE = 300
