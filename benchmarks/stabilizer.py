@@ -104,9 +104,9 @@ def additive_claim(width: int, count: int) -> Row:
 
 
 def most_t_gates(width: int) -> Row:
-    """The same circuit is lengthened until a limit is met or time runs out. The limit on terms is raised."""
+    """The same circuit is lengthened by ten T gates at a time until a limit is met or time runs out."""
     most, seconds = 0, 0.0
-    for count in range(54, 1000, 2):
+    for count in range(60, 1000, 10):
         circuit = ours(width, random_with_t(width, count))
         start = time.perf_counter()
         with protoq.limits(terms=30_000_000):
