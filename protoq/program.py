@@ -60,7 +60,15 @@ class Loader:
     def __init__(self, lenient: bool = False) -> None:
         self._lenient = lenient
         self._modules: dict[Path, Module] = {}
+        self._texts: dict[Path, str] = {}
         self._under_way: dict[Path, str] = {}
+
+    def is_current(self) -> bool:
+        """Whether every `.pq` file imported so far still has the text that it had."""
+        try:
+            return all(read_source(path).text == text for path, text in self._texts.items())
+        except ProtoqError:
+            return False
 
     def module(self, source: Source, outer: Scope | None = None) -> Module:
         if source.path is not None and outer is None and source.path.resolve() == LIBRARY / "prelude.pq":
@@ -93,7 +101,7 @@ class Loader:
             cycle = [*list(self._under_way.values())[list(self._under_way).index(path) :], self._under_way[path]]
             raise ProtoqError("these files import each other in a cycle", span, notes=[" imports ".join(cycle)])
         if path not in self._modules:
-            self._modules[path] = self.module(source)
+            self._modules[path], self._texts[path] = self.module(source), source.text
         return self._modules[path]
 
     def _names(self, declaration: syntax.Import) -> Scope:

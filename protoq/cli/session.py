@@ -70,14 +70,14 @@ class Session:
 
     def declare(self, source: Source, declarations: Sequence[syntax.Declaration]) -> Declared:
         """Later definitions hide earlier ones, and what was defined with the earlier ones keeps them."""
-        module = self._loader.declare(declarations, self.scope)
+        module = self._current_loader().declare(declarations, self.scope)
         program = QuipperProgram(source, module, self._evaluator)
         layers, scope = self._state
         self._state = layers.append(_Layer(source, module.scope.beyond(scope))), module.scope
         return Declared(self.describe(module.exports), program.check())
 
     def load(self, path: str) -> None:
-        layer = self._file(self._loader, read_source(path))
+        layer = self._file(self._current_loader(), read_source(path))
         layers = pvector(old for old in self._state[0] if old.source.path != layer.source.path).append(layer)
         self._state = layers, _stacked(layers)
 
@@ -107,6 +107,11 @@ class Session:
     def describe(self, scope: Scope) -> list[Symbol]:
         with checking(None):
             return list(symbols(scope))
+
+    def _current_loader(self) -> Loader:
+        if not self._loader.is_current():
+            self._loader = Loader()
+        return self._loader
 
     def _file(self, loader: Loader, source: Source) -> _Layer:
         match language_of(source.name):

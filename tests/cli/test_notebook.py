@@ -44,3 +44,10 @@ def test_the_lexer_is_registered_and_reads_every_example():
     assert [text for kind, text in tokens[2:] if kind not in Comment] == ["=", "H", "in"]
     for path in [*ROOT.glob("examples/**/*.pq"), *ROOT.glob("stdlib/*.pq")]:
         assert Error not in {kind for kind, _ in lexer.get_tokens(path.read_text(encoding="utf-8"))}
+
+
+def test_importing_again_sees_a_file_that_was_edited(shell, tmp_path):
+    (tmp_path / "outer.pq").write_text('import "inner.pq"  def value = inner')
+    for number in (1, 2):
+        (tmp_path / "inner.pq").write_text(f"def inner = {number}")
+        assert shell.run_cell(f'%%pq\nimport "{tmp_path / "outer.pq"}"\ndef main = value').result == number
