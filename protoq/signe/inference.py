@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from protoq.diagnostics import Label, LimitError, ProtoqError, Span, did_you_mean
@@ -30,6 +30,7 @@ class Typed:
     scheme: Scheme
     targets: Mapping[Name, Binder | Definition]
     locals: Mapping[Binder, Scheme]
+    chained_sums: Sequence[Span]
 
 
 class Definitions:
@@ -77,13 +78,16 @@ class _Inference:
         """The types of the enclosing lambdas' arguments. Every variable that a `let` must not generalise is in one."""
         self.targets: dict[Name, Binder | Definition] = {}
         self.locals: dict[Binder, Scheme] = {}
+        self.chained_sums: list[Span] = []
 
     def whole(self, term: Term, definition: Definition | None = None) -> Typed:
         try:
             type_ = self.infer(term)
             if definition is None or definition.signature is None:
-                return Typed(closed_scheme(type_), self.targets, self.locals)
-            return Typed(_declared(definition.binder.name, definition.signature, type_), self.targets, self.locals)
+                scheme = closed_scheme(type_)
+            else:
+                scheme = _declared(definition.binder.name, definition.signature, type_)
+            return Typed(scheme, self.targets, self.locals, self.chained_sums)
         except LimitError as error:
             raise error if error.diagnostic.span else error.at(term.span) from None
 
@@ -102,6 +106,8 @@ class _Inference:
             case syntax.Let():
                 return self.let(term)
             case syntax.Conditional():
+                if term.chained:
+                    self.chained_sums.append(term.span)
                 return self.conditional(term)
             case syntax.Scaled():
                 require_phase(term)

@@ -107,7 +107,12 @@ class Module:
                     if isinstance(error, LimitError):
                         too_large.add(definition)
                     warnings[definition] = _warning(name, error)
-        return [warnings[definition] for definition in self._definitions.by_name.values() if definition in warnings]
+        found = []
+        for definition in self._definitions.by_name.values():
+            found += map(_unequal_weights, self._definitions.typed[definition].chained_sums)
+            if definition in warnings:
+                found.append(warnings[definition])
+        return found
 
     def outline(self) -> Outline:
         symbols, mentions = [], list[tuple[Span, Symbol]]()
@@ -162,6 +167,16 @@ def _warning(name: str, error: ProtoqError) -> Diagnostic:
     title = f"`{name}` needs known arguments: {error.message}"
     note = f"`{name}` is not a circuit by itself, but a call may be, since states are inlined before this is checked"
     return replace(error.diagnostic, title=title, notes=(*error.diagnostic.notes, note), severity="warning")
+
+
+def _unequal_weights(span: Span) -> Diagnostic:
+    error = ProtoqError(
+        "`M + N + P` means `(M + N) + P`, so its terms do not have equal weights",
+        span,
+        "the last term has probability 1/2",
+        help="bracket the sum if that is meant, or give each term an amplitude, such as `1/sqrt(3)`",
+    )
+    return replace(error.diagnostic, severity="warning")
 
 
 def _require_circuit_type(typed: Typed, span: Span) -> None:

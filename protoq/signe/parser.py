@@ -104,22 +104,17 @@ class _Builder(SyntaxBuilder):
         return scalars.total(self.span(children[0], children[-1]), list(zip(signs, children[::2], strict=True)))
 
     def negation(self, children: list[Any]) -> Term:
-        return scalars.scaled(self.span(*children), -1, children[1])
+        return scalars.negated(self.span(*children), children[1])
 
     def product(self, children: list[Term]) -> Term:
         return scalars.scaled(self.span(*children), scalars.value_of(children[0]), children[1])
 
     def quotient(self, children: list[Term]) -> Term:
-        span, (dividend, divisor) = self.span(*children), children
-        if isinstance(divisor, Scalar) and divisor.operator == " ":
-            raise ProtoqError("this division can be read in two ways", span, help="write `(a/b) c` or `a/(b c)`")
-        if isinstance(dividend, Scalar) or (isinstance(dividend, Name) and dividend.name == "ipi"):
-            return scalars.calculated(span, lambda: scalars.value_of(dividend) / scalars.value_of(divisor))
-        return scalars.scaled(span, scalars.calculated(span, lambda: 1 / scalars.value_of(divisor)).value, dividend)
+        return scalars.divided(self.span(*children), *children)
 
     def juxtaposition(self, children: list[Term]) -> Term:
         term, second = children[:2]
-        calls = isinstance(term, Name) and term.name in scalars.FUNCTIONS and isinstance(second, Scalar)
+        calls = isinstance(term, Name) and term.name in scalars.FUNCTIONS and scalars.is_scalar(second)
         if calls or isinstance(term, Scalar):
             return scalars.juxtaposed(self.span(term, children[-1]), children)
         for argument in children[1:]:

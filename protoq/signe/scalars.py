@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import cmath
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from math import hypot, prod
 
 from protoq.diagnostics import ProtoqError, Span
@@ -14,18 +15,29 @@ FUNCTIONS: dict[str, Callable[[complex], complex]] = {
     "sqrt": cmath.sqrt, "exp": cmath.exp, "cos": cmath.cos, "sin": cmath.sin,
 }  # fmt: skip
 
+# `iπ` and `πi` in ASCII. They are not reserved, so they are scalars only where one is needed.
+_I_TIMES_PI = ("ipi", "pii")
+
 # Wide enough for amplitudes typed to six places. Whatever passes is then rescaled exactly.
 _NORM_TOLERANCE = 2e-6
 
 Summand = tuple[complex, Term]
 
 
+def is_scalar(term: Term) -> bool:
+    if isinstance(term, Scaled):
+        return is_scalar(term.term)
+    return isinstance(term, Scalar) or (isinstance(term, Name) and term.name in _I_TIMES_PI)
+
+
 def value_of(term: Term) -> complex:
     match term:
         case Scalar(value=value):
             return value
-        case Name(name="ipi"):
+        case Name(name=name) if name in _I_TIMES_PI:
             return 1j * cmath.pi
+        case Scaled() if is_scalar(term):
+            return term.factor * value_of(term.term)
     raise ProtoqError(
         "a scalar is needed here",
         term.span,
@@ -34,7 +46,7 @@ def value_of(term: Term) -> complex:
     )
 
 
-def calculated(span: Span, calculate: Callable[[], complex], operator: str = "") -> Scalar:
+def calculated(span: Span, calculate: Callable[[], complex]) -> Scalar:
     try:
         value = calculate()
     except ZeroDivisionError:
@@ -44,11 +56,12 @@ def calculated(span: Span, calculate: Callable[[], complex], operator: str = "")
     if not hypot(value.real, value.imag) < 1e150:
         raise ProtoqError("this scalar is too large", span)
     # Adding zero clears a negative zero, which would put `sqrt(-1)` on the wrong side of its branch cut.
-    return Scalar(span, value + 0j, operator)
+    return Scalar(span, value + 0j)
 
 
 def power(span: Span, base: complex, exponent: complex) -> Scalar:
-    return calculated(span, lambda: cmath.exp(exponent) if base == cmath.e else base**exponent, "^")
+    result = calculated(span, lambda: cmath.exp(exponent) if base == cmath.e else base**exponent)
+    return replace(result, is_power=True)
 
 
 def juxtaposed(span: Span, items: Sequence[Term]) -> Scalar:
@@ -59,16 +72,16 @@ def juxtaposed(span: Span, items: Sequence[Term]) -> Scalar:
         item = remaining.pop()
         if isinstance(item, Name) and item.name in FUNCTIONS and remaining:
             factors.append(call(item, remaining.pop()).value)
-        elif isinstance(item, Scalar) or (isinstance(item, Name) and item.name == "ipi"):
+        elif is_scalar(item):
             factors.append(value_of(item))
         else:
             raise ProtoqError("a scalar is not a function", span, help="to scale a term, put `*` between the two")
-    return calculated(span, lambda: prod(factors), " " if len(factors) > 1 else "")
+    return replace(calculated(span, lambda: prod(factors)), factors=tuple(factors))
 
 
 def call(function: Name, argument: Term) -> Scalar:
     span = function.span.to(argument.span)
-    if isinstance(argument, Scalar) and argument.operator:
+    if isinstance(argument, Scalar) and argument.is_power:
         name = function.name
         raise ProtoqError("this power can be read in two ways", span, help=f"write `({name}(a))^b` or `{name}(a^b)`")
     return calculated(span, lambda: FUNCTIONS[function.name](value_of(argument)))
@@ -81,6 +94,21 @@ def scaled(span: Span, factor: complex, term: Term) -> Term:
         case Scaled(factor=inner):
             return Scaled(span, calculated(span, lambda: factor * inner).value, term.term)
     return Scaled(span, factor, term)
+
+
+def negated(span: Span, term: Term) -> Term:
+    if isinstance(term, Scalar) and term.factors:
+        first, *others = term.factors
+        return replace(calculated(span, lambda: -term.value), factors=(-first, *others))
+    return scaled(span, -1, term)
+
+
+def divided(span: Span, dividend: Term, divisor: Term) -> Term:
+    """Division and juxtaposition go from left to right, so `a/b c` is `(a/b) c`."""
+    first, *others = divisor.factors if isinstance(divisor, Scalar) and divisor.factors else [value_of(divisor)]
+    if isinstance(dividend, Scalar):
+        return calculated(span, lambda: dividend.value / first * prod(others))
+    return scaled(span, calculated(span, lambda: prod(others) / first).value, dividend)
 
 
 def require_phase(term: Scaled) -> None:
@@ -103,22 +131,25 @@ def total(span: Span, signed: Sequence[tuple[int, Term]]) -> Term:
     if len(summands) == 1:
         return Scaled(span, *summands[0])
     squares = [abs(amplitude) ** 2 for amplitude, _ in summands]
-    implied = all(_is_one(square) for square in squares)
-    if implied and len(summands) > 2:
-        raise ProtoqError(
-            f"a sum of {len(summands):,} terms needs amplitudes or brackets",
-            span,
-            "1/√2 is implied only between two terms",
-            help=f"for equal weights, scale each term by `1/sqrt({len(summands)})`",
-        )
-    if not implied and not _is_one(sum(squares)):
+    if _is_one(sum(squares)):
+        return _superposition(span, summands)[1]
+    # Otherwise `+` nests to the left, and 1/√2 is implied wherever both of its sides have modulus 1.
+    count = len(squares)
+    while count > 1 and _is_one(squares[count - 1]):
+        count -= 1
+    if not _is_one(sum(squares[:count])):
         raise ProtoqError(
             f"the squared amplitudes sum to {sum(squares):.7g}, and must sum to 1",
             span,
             "this superposition is not normalised",
             help="scale the amplitudes, as in `0.6 * M + 0.8 * N`; with none, as in `M + N`, 1/√2 is implied",
         )
-    return _superposition(span, summands)[1]
+    nested = _superposition(summands[0][1].span.to(summands[count - 1][1].span), summands[:count])
+    for summand in summands[count:-1]:
+        nested = 1, _superposition(nested[1].span.to(summand[1].span), [nested, summand])[1]
+    whole = _superposition(span, [nested, summands[-1]])[1]
+    assert isinstance(whole, Conditional)
+    return replace(whole, chained=len(summands) > 2)
 
 
 def _summands(signed: Sequence[tuple[int, Term]]) -> list[Summand]:

@@ -101,6 +101,8 @@ class Conditional(Node):
     condition: Term
     then: Term
     otherwise: Term
+    chained: bool = False
+    """Whether it is a sum `M + N + P` that is read as `(M + N) + P`."""
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -120,8 +122,10 @@ class Scalar(Node):
     """Parsed as a term and worked out at once. One that is left standing alone is a type error."""
 
     value: complex
-    operator: str = ""
-    """`^`, or a space for juxtaposition, where that is its outermost operation and it has no brackets."""
+    is_power: bool = False
+    """Whether it is `a^b` without brackets."""
+    factors: tuple[complex, ...] = ()
+    """Those of `a b c` without brackets, since a `/` before it divides by the first alone."""
 
 
 Term = Name | Ket | Tuple | Lambda | Application | Let | Conditional | Scaled | Annotated | Scalar

@@ -68,6 +68,16 @@ def test_a_signature_may_be_an_instance_of_the_principal_type(signature, expecte
         ("e^(-2πi/2^3)", np.exp(-0.25j * np.pi)),
         ("-e^(iπ/2)", -1j),
         ("i e^(iπ)", -1j),
+        ("e^(π/4 i)", np.exp(0.25j * np.pi)),
+        ("e^(1/4 iπ/2)", np.exp(0.125j * np.pi)),
+        ("e^(π/-4 i)", np.exp(-0.25j * np.pi)),
+        ("e^(i * -pi/4)", np.exp(-0.25j * np.pi)),
+        ("e^(-ipi)", -1),
+        ("e^(2*ipi/8)", np.exp(0.25j * np.pi)),
+        ("e^(2pii/8)", np.exp(0.25j * np.pi)),
+        ("exp(ipi/2)", 1j),
+        ("1/(2 i) * 2", -1j),
+        ("1/sqrt(2) (1 + i)", HALF + HALF * 1j),
         ("e^i", np.exp(1j)),
         ("-i", -1j),
         ("−1", -1),
@@ -94,6 +104,10 @@ def test_a_scalar(standard, scalar, value):
         ("0.707107 * ~0 + ~1 / sqrt(2)", [HALF, HALF]),
         ("0 * ~0 + 1 * ~1", [0, 1]),
         ("~+ + ~-", [1, 0]),
+        ("3/5 * ~0 + 4/5 i * -~1", [0.6, -0.8j]),
+        ("(~0, ~0) + (~0, ~1) - (~1, ~0)", [0.5, 0.5, -HALF, 0]),
+        ("i * (~0, ~0) - (~0, ~1) + (~1, ~0) + (~1, ~1)", [0.5j * HALF, -0.5 * HALF, 0.5, HALF]),
+        ("0.6 * (~0, ~0) + 0.8 * (~0, ~1) + i * (~1, ~0)", [0.6 * HALF, 0.8 * HALF, 1j * HALF, 0]),
         ("had @ flip $ flip $ ~1", [HALF, -HALF]),
         ("(flip ∘ λx . had x) ~1", [-HALF, HALF]),
         ("(\\x y . if* x then flip y else y) ~1 ~0", [0, 1]),
@@ -107,6 +121,12 @@ def test_a_scalar(standard, scalar, value):
 )
 def test_a_form(standard, term, expected):
     assert np.allclose(matrix(standard.circuit(term))[:, 0], expected)
+
+
+def test_a_sum_that_nests_to_the_left_gets_a_warning_unless_it_is_bracketed():
+    (warning,) = protoq.loads("main := (~0, ~0) + (~0, ~1) + (~1, ~0)", "sg").check().warnings
+    assert "do not have equal weights" in warning
+    assert protoq.loads("main := ((~0, ~0) + (~0, ~1)) + (~1, ~0)", "sg").check().warnings == ()
 
 
 def test_definitions_come_in_any_order_under_any_kind_of_name():
