@@ -107,7 +107,7 @@ class Module:
                     if isinstance(error, LimitError):
                         too_large.add(definition)
                     warnings[definition] = _warning(name, error)
-        found = []
+        found: list[Diagnostic] = []
         for definition in self._definitions.by_name.values():
             found += map(_unequal_weights, self._definitions.typed[definition].chained_sums)
             if definition in warnings:
