@@ -126,9 +126,11 @@ def _read_import(target: str, span: Span) -> Source:
 def signe_names(source: Source) -> Scope:
     from protoq.signe.module import load_module
 
-    return Scope(
-        {
-            name: circuit_constant(name, found.input_shape, found.output_shape, found.build, found.comment, found.span)
-            for name, found in load_module(source).exports().items()
-        }
-    )
+    module = load_module(source)
+    scope = Scope()
+    for name, export in module.exports().items():
+        shapes = export.input_shape, export.output_shape
+        scope.values[name] = circuit_constant(name, *shapes, export.build, export.comment, export.span)
+    advice = "only a first-order, monomorphic definition is a circuit; annotate or apply this one in the Signe file"
+    scope.withheld.update({name: advice for name in module.names() if name not in scope.values})
+    return scope

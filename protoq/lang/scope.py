@@ -38,9 +38,13 @@ class Scope:
     stabilizers: dict[str, NamedType] = field(default_factory=dict)
     ambiguous: dict[str, tuple[Span, Span]] = field(default_factory=dict)
     """Names that two imports bring, with those imports. Only using such a name is an error."""
+    withheld: dict[str, str] = field(default_factory=dict)
+    """Names that an imported file defines but cannot export, with the advice to give if one is used."""
 
     def copy(self) -> Scope:
-        return Scope(dict(self.values), dict(self.types), dict(self.stabilizers), dict(self.ambiguous))
+        scope = Scope()
+        scope.extend(self)
+        return scope
 
     def extend(self, other: Scope) -> None:
         """Add names, which hide any that are here."""
@@ -50,6 +54,7 @@ class Scope:
         for name in self.ambiguous.keys() & {*other.values, *other.types}:
             del self.ambiguous[name]
         self.ambiguous.update(other.ambiguous)
+        self.withheld.update(other.withheld)
 
     def beyond(self, base: Scope) -> Scope:
         """The names that mean something else here than in `base`."""
@@ -62,6 +67,7 @@ class Scope:
             changed(self.types, base.types),
             changed(self.stabilizers, base.stabilizers),
             changed(self.ambiguous, base.ambiguous),
+            changed(self.withheld, base.withheld),
         )
 
     def exported(self, alias: str | None) -> Scope:
@@ -71,7 +77,7 @@ class Scope:
         def rename(names: Mapping[str, Item]) -> dict[str, Item]:
             return {prefix + name: item for name, item in names.items() if not name.startswith("_")}
 
-        return Scope(rename(self.values), rename(self.types), rename(self.stabilizers))
+        return Scope(rename(self.values), rename(self.types), rename(self.stabilizers), {}, rename(self.withheld))
 
     def value(self, name: syntax.Name, locals_: Iterable[str] = ()) -> Entity:
         return self._find(name, self.values, "gate or constructor" if name.text[0].isupper() else "name", locals_)
@@ -80,6 +86,8 @@ class Scope:
         return self._find(name, self.types, "type", ())
 
     def _find(self, name: syntax.Name, names: Mapping[str, Item], noun: str, also: Iterable[str]) -> Item:
+        if name.text in self.withheld and name.text not in names:
+            raise UnknownNameError(f"`{name.text}` cannot be imported", name.span, help=self.withheld[name.text])
         if name.text not in names:
             qualified = next((known for known in names if known.endswith("." + name.text)), None)
             hint = f"did you mean `{qualified}`?" if qualified else _missing_import(name.text)
@@ -130,4 +138,5 @@ def merge_imports(imports: Iterable[tuple[Span, Scope]]) -> Scope:
                 raise ProtoqError(f"two imports bring a stabilizer `{name}`", span, help="import one of them with `as`")
         merged.values.update(names.values)
         merged.types.update(names.types)
+        merged.withheld.update(names.withheld)
     return merged

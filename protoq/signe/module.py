@@ -77,6 +77,9 @@ class Module:
                     exports[name] = Export(tuple_shape(arguments), result, span, comment_above(span), build)
         return exports
 
+    def names(self) -> list[str]:
+        return list(self._definitions.by_name)
+
     def type_of(self, expression: str) -> str:
         return self._typed(expression)[1].scheme.show(_LONGEST_TYPE)
 

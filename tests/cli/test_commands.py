@@ -111,3 +111,14 @@ def test_a_failed_command_leaves_its_output_file_alone(cli, tmp_path):
     (kept := tmp_path / "kept.stim").write_text("old")
     assert cli("export", "-e", "T", "--to", "stim", "-o", kept).status == 1
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("kept.stim", "old")]
+
+
+def test_compile_takes_a_signe_term_without_a_file(cli):
+    found = json.loads(cli("compile", "-e", "(\\x . (x, x)) ~+", "--json").out)
+    assert found == {"inputs": 0, "outputs": 2, "heap": 2, "garbage": 0, "strict": True}
+
+
+def test_a_signe_definition_that_is_no_circuit_says_so_when_imported(cli, tmp_path):
+    (tmp_path / "g.sg").write_text("same x := x\n")
+    (tmp_path / "a.pq").write_text('import "g.sg" as g  def main = g.same')
+    assert "only a first-order, monomorphic definition" in cli("run", tmp_path / "a.pq").err
