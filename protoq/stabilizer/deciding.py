@@ -145,7 +145,7 @@ def _explain(conjunct: Either | Separable, found: Shortfall) -> str:
         if isinstance(part, Fixed):
             values.setdefault(part.text, f"`{part.text}` has expectation {spell_value(value)}")
         else:
-            values.setdefault(part.text, f"the cut at `{part.text}` leaves a purity of {spell_value(value)}, not 1")
+            values.setdefault(part.text, f"the wires of `{part.text}` have a purity of {spell_value(value)}, not 1")
     certain = abs((ONE - found.probability).value) < 1e-15
     where = "" if certain else f" on outcomes of probability {spell_value(found.probability)}"
     return f"`{conjunct.text}` fails{where}: " + "; ".join(islice(values.values(), _MOST_VALUES_SHOWN))

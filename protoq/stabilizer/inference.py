@@ -27,6 +27,7 @@ from protoq.stabilizer.sums import Sum
 
 _MOST_GATES_EXPLAINED = 1000
 _TERMS_OF_A_SHORT_TYPE = 300
+_TERMS_TO_FIND_PURITY = 100_000
 _LONGEST_SHORT_TYPE = 200
 _WIDEST_SHORT_TYPE = 64
 _MOST_STEPS_OF_A_SHORT_TYPE = 1000
@@ -44,9 +45,20 @@ def output_type(circuit: Circuit, assumption: Type, span: Span | None) -> tuple[
     description = union([_describe(case, finest=True) for case in each])
     groups = groups_of(description)
     rest = frozenset(range(dilation.outputs)).difference(*groups)
-    if rest and (not dilation.discarded or all(shortfall(case, Separable(rest, "")) is None for case in each)):
+    if rest and all(_found_pure(case, rest) for case in each):
         groups = sorted([*groups, sorted(rest)])
     return _text(description, dilation), groups
+
+
+def _found_pure(case: Case, rest: frozenset[int]) -> bool:
+    """Whether the outputs that are left, once pure groups are set aside, are soon seen to be pure too."""
+    if len(case.state.group) == case.dilation.width and not case.dilation.discarded:
+        return True
+    try:
+        with limits(terms=min(_TERMS_TO_FIND_PURITY, current_limits().terms)):
+            return shortfall(case, Separable(rest, "")) is None
+    except LimitError:
+        return False
 
 
 def short_type(case: Case) -> str | None:

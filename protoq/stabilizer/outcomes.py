@@ -5,7 +5,6 @@ Outcomes are never listed. The search splits on a parity of them only when a par
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from protoq.diagnostics import LimitError
@@ -18,42 +17,11 @@ from protoq.stabilizer.reals import HALF, ONE, ZERO, Real
 from protoq.stabilizer.states import State
 
 
-@dataclass(frozen=True, eq=False)
-class _Pure(Separable):
-    """These slots are in one pure state, whichever input is given."""
-
-
 class Shortfall(NamedTuple):
     """On outcomes of some probability: the expectation of each operator, and the purity of each group of wires."""
 
     probability: Real
     values: dict[Fixed | Separable, Real]
-
-
-def shortfall(case: Case, conclusion: Either | Separable) -> Shortfall | None:
-    """Where the conclusion fails, or None if it holds after every sequence of outcomes."""
-    if isinstance(conclusion, Either):
-        return _search(case, conclusion)
-    # Each side alone is far cheaper than both together, and nearly always settles the matter.
-    found, stuck = {}, None
-    for side in sorted(_sides(case, conclusion), key=lambda side: len(side.wires)):
-        try:
-            found[side.wires] = _search(case, side)
-        except LimitError as error:
-            stuck = error
-            continue
-        if found[side.wires] is None or len(case.state.group) == case.dilation.width:
-            return found[side.wires]
-    if stuck:
-        raise stuck
-    return _search(case, conclusion) if case.dilation.classical else found[conclusion.wires]
-
-
-def _sides(case: Case, separable: Separable) -> tuple[_Pure, _Pure]:
-    """Every vector of a subspace is a product just when one side of the cut has the same state in all of them."""
-    dilation = case.dilation
-    rest = frozenset([*range(dilation.outputs), *dilation.discarded]) - separable.wires
-    return _Pure(separable.wires, separable.text), _Pure(rest, separable.text)
 
 
 def _observed(case: Case, conclusion: Type) -> list[Pauli]:
@@ -66,16 +34,15 @@ def _observed(case: Case, conclusion: Type) -> list[Pauli]:
         match part:
             case Fixed(operator):
                 observed += spanning(operator)
-            case _Pure(wires):
+            case Separable(wires):
                 observed += on_wires(wires, case.dilation)
-            case Separable():
-                pending += _sides(case, part)
             case _:
                 pending += part.parts
     return observed
 
 
-def _search(case: Case, conclusion: Type) -> Shortfall | None:
+def shortfall(case: Case, conclusion: Type) -> Shortfall | None:
+    """Where the conclusion fails, or None if it holds after every sequence of outcomes."""
     pending = [(case.whole_final if case.clifford else case.final(_observed(case, conclusion)), conclusion)]
     overlooked = ZERO
     with progress("following measurement outcomes") as task:
@@ -128,10 +95,8 @@ class _Branch:
         match part:
             case Fixed():
                 return self._fixed(part)
-            case _Pure():
-                return self._pure(part)
             case Separable():
-                return self.remainder(Either(_sides(self.case, part)))
+                return self._pure(part)
         deciding, still_open = isinstance(part, Either), []
         for inner in part.parts:
             if (left := self.remainder(inner)) is deciding:
@@ -161,7 +126,7 @@ class _Branch:
             residues = part.operator.modulo(state.group).basis()
         return self._open(part, [*residues, _lowest(state.factor_bits & bits)])
 
-    def _pure(self, part: _Pure) -> Type | bool:
+    def _pure(self, part: Separable) -> Type | bool:
         observed, state = on_wires(part.wires, self.case.dilation), self.state.copy()
         state.restrict(Subspace([*observed, *map(z_on, self.case.dilation.classical)]))
         if self._open(part, [_lowest(state.factor_bits & state.group.last)]):

@@ -109,16 +109,15 @@ def density(branches):
     return total / np.trace(total)
 
 
-def holds(claim, state, random):
-    """Whether the outputs of one branch have a type for every input. `random` is a NumPy generator."""
+def holds(claim, state):
+    """Whether the outputs of one branch have a type for every input."""
     match claim:
         case ("&", parts):
-            return all(holds(part, state, random) for part in parts)
+            return all(holds(part, state) for part in parts)
         case ("|", parts):
-            return any(holds(part, state, random) for part in parts)
+            return any(holds(part, state) for part in parts)
         case ("separable", wires):
-            generic = state @ (random.normal(size=state.shape[2]) + 1j * random.normal(size=state.shape[2]))
-            tensor = generic.reshape([2] * (len(state).bit_length() - 1) + [-1])
+            tensor = state.reshape([2] * (len(state).bit_length() - 1) + [-1])
             cut = np.moveaxis(tensor, wires, range(len(wires))).reshape(2 ** len(wires), -1)
             return np.linalg.svd(cut, compute_uv=False)[1:].sum() < SMALL
     return abs(np.tensordot(claim, state, 1) - state).max() < SMALL

@@ -42,7 +42,7 @@ def outputs(circuit, spaces):
 def test_verdicts(table):
     seen = Counter()
     for seed in range(90 * ROUNDS):
-        rng, generic = random.Random(seed), np.random.default_rng(seed)
+        rng = random.Random(seed)
         circuit = hybrid_circuit(rng, table)
         public = protoq.Circuit(circuit)
         assumption, spaces = assumed(rng, circuit, table)
@@ -53,7 +53,7 @@ def test_verdicts(table):
         branches = outputs(circuit, spaces)
         for _ in range(4):
             text, meaning = conclusion(rng, circuit.output_types, table, branches)
-            true = branches is not None and all(dense.holds(meaning, branch, generic) for branch in branches)
+            true = branches is not None and all(dense.holds(meaning, branch) for branch in branches)
             check = public.check(f"{assumption} -> {text}")
             assert check.verdict == ("proved" if true else "refuted"), (seed, check)
             seen[check.verdict] += 1
@@ -78,7 +78,7 @@ def meaning_of(text):
 def test_inferred_types_are_true_complete_and_proved_when_pasted(table):
     inferred = 0
     for seed in range(60 * ROUNDS):
-        rng, generic = random.Random(seed), np.random.default_rng(seed)
+        rng = random.Random(seed)
         circuit = hybrid_circuit(rng, table)
         public = protoq.Circuit(circuit)
         assumption, spaces = assumed(rng, circuit, table)
@@ -90,7 +90,7 @@ def test_inferred_types_are_true_complete_and_proved_when_pasted(table):
         inferred += 1
         meaning = meaning_of(found.type)
         separable = [("separable", group) for group in found.separable]
-        assert all(dense.holds(("&", [meaning, *separable]), branch, generic) for branch in branches), (seed, found)
+        assert all(dense.holds(("&", [meaning, *separable]), branch) for branch in branches), (seed, found)
         groups = "".join(f" & separable({str(group)[1:-1]})" for group in found.separable)
         assert public.check(f"{assumption} -> ({found.type}){groups}").verdict == "proved", (seed, found)
         if len(branches) == 1 and "|" not in found.type:

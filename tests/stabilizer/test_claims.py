@@ -55,7 +55,7 @@ def decided(claim):
         "when (box X) : ZZ -> IZ",
         "when (box H) : -ZI & IZ -> IX",
         "(\\(a, b : Qubit) -> (b, H a)) : XZ -> ZZ & X0 * X0",
-        "CNOT : ZI -> separable(0) & separable(1)",
+        "CNOT : ZI -> separable(0)",
         "CNOT : (XI + YI) / sqrt(2) & IX -> separable(0)",
         # Conjuncts that do not commute can still share states.
         "pair : ZZ & (II + ZI + IX - ZX) / 2 -> ZI & IZ",
@@ -116,6 +116,7 @@ def test_proved_within_the_tolerance_and_says_so(claim):
         ("drop_second : XX & ZZ -> Z | -Z", "fails"),
         ("drop_second : XX & ZZ -> separable(0)", "purity of 0.5"),
         ("peek : X -> X | -X", "fails"),
+        ("CNOT : ZI -> separable(1)", "purity of 0.5"),
         ("pair : ZZ -> separable(0)", "purity"),
         ("CZ : (XI + YI) / sqrt(2) & (IX + IZ) / sqrt(2) -> separable(1)", "purity of 0.75"),
         ("pair : (II + ZI + IZ - ZZ) / 2 & (II + ZI + IX - ZX) / 2 -> IZ", "expectation 0"),

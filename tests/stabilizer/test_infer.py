@@ -17,7 +17,7 @@ BELL = r"\(a, b) -> CNOT (H a, b)"
         (BELL, "ZI & IZ", "XX & ZZ", [[0, 1]]),
         ("box[Qubit^2] id", "XX & -YY", "XX & ZZ", [[0, 1]]),
         ("CNOT", "-ZI & IZ", "-ZI & -IZ", [[0], [1]]),
-        ("CNOT", "ZI", "ZI", [[0], [1]]),
+        ("CNOT", "ZI", "ZI", [[0]]),
         ("T", "X", "(X + Y) / sqrt(2)", [[0]]),
         ("T", "(X + Y) / sqrt(2)", "Y", [[0]]),
         ("H", "X | Y", "Z | -Y", [[0]]),
@@ -26,7 +26,7 @@ BELL = r"\(a, b) -> CNOT (H a, b)"
         ("discard", "X", "clean", []),
         (r"\(a : Qubit, b) -> discard b; a", "XX & ZZ", "I", []),
         (r"\(a : Qubit, b) -> discard_bit (meas b); a", "XX & ZZ", "Z | -Z", [[0]]),
-        ("box[Qubit^4] id", "XIXI & ZIZI & IZIX", "XIXI & ZIZI & IZIX", [[0, 2], [1, 3]]),
+        ("box[Qubit^4] id", "XIXI & ZIZI & IZIX", "XIXI & ZIZI & IZIX", [[0, 2]]),
         # The first conjunct is a product with the second, which hides that the state is one.
         (
             "box[Qubit^2] id",
