@@ -95,7 +95,8 @@ def test_every_public_name_is_documented():
     for name in protoq.__all__:
         public = getattr(protoq, name)
         assert public.__doc__
-        methods = [method for method, _ in inspect.getmembers(public, inspect.isfunction)] if name[0].isupper() else []
+        is_result = inspect.isclass(public) and not issubclass(public, Exception)
+        methods = [method for method, _ in inspect.getmembers(public, inspect.isfunction)] if is_result else []
         assert [word for word in [name, *methods] if word[0] != "_" and not re.search(rf"\b{word}\b", page)] == []
 
 
