@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 
 
 class QuipperProgram(Program):
+    """A `.pq` file. Definitions that are evaluated once keep their values from one call to the next."""
+
     _description = "a .pq program"
 
     def __init__(self, source: Source, module: Module | None = None, evaluator: Evaluator | None = None) -> None:
