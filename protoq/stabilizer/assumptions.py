@@ -5,7 +5,7 @@ A state that has every state of a type in its support meets a claim exactly when
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -56,7 +56,7 @@ class Case:
         for index in range(self._checked_steps, len(self.steps)):
             if isinstance(step := self.steps[index], Assertion):
                 expectation = self.expectation(step.axes[0], self.steps[:index])
-                if not self.never((ONE - expectation) * HALF, step.axes[0]):
+                if not self.never((ONE - expectation) * HALF, lambda: step.axes):
                     return step, expectation
             self._checked_steps = index + 1
         return None
@@ -66,20 +66,21 @@ class Case:
         inverse = self.dilation.inverse
         return image(inverse, operator) if isinstance(operator, Pauli) else transformed(operator, inverse)
 
-    def never(self, failure: Real, operator: Pauli | Sum | None = None) -> bool:
+    def never(self, failure: Real, observed: Callable[[], Iterable[Pauli]] | None = None) -> bool:
         """Whether a failure with this probability on the mixed state counts as none.
 
         Rounded angles leave a little: a state may stray by `TOLERANCE`, which is a probability of its square. And as
         the mixture dilutes its worst input by up to its dimension, that input's chance must be within `TOLERANCE` too.
+        Where the failure shows in products of the `observed` operators, only their light cone counts to that dimension.
         """
         if (failure.exact and not (failure and self.dilation.other_angles)) or failure.value > TOLERANCE**2:
             return not failure
         chance = abs(failure.value) + _ROUNDING
         if chance * 2 ** (self.dilation.width - len(self.state.group)) <= TOLERANCE:
             return True
-        if operator is not None:
+        if observed is not None:
             factors = [pauli for factor in self.state.factors for pauli in factor.basis]
-            if chance * 2 ** len(light_cone(self.steps, [*spanning(operator), *factors])[1]) <= TOLERANCE:
+            if chance * 2 ** len(light_cone(self.steps, [*observed(), *factors])[1]) <= TOLERANCE:
                 return True
         if failure.exact:
             return False

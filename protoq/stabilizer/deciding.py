@@ -9,7 +9,7 @@ from itertools import islice
 
 from protoq.diagnostics import LimitError
 from protoq.diagnostics.limits import current_limits, limits
-from protoq.stabilizer.assumptions import Case, cases
+from protoq.stabilizer.assumptions import Case, cases, spanning
 from protoq.stabilizer.dilation import Dilation
 from protoq.stabilizer.inference import short_type
 from protoq.stabilizer.meaning import Alternatives, Both, Claim, Either, Fixed, Implication, Separable, Type, flattened
@@ -121,7 +121,7 @@ def short_of_one(case: Case, conjunct: Fixed) -> Real | None:
     """The expectation of a conjunct on the outputs of a clean circuit, unless it is 1."""
     pulled = case.pulled(conjunct.operator)
     expectation = case.expectation(pulled, case.steps)
-    return None if case.never((ONE - expectation) * HALF, pulled) else expectation
+    return None if case.never((ONE - expectation) * HALF, partial(spanning, pulled)) else expectation
 
 
 def _fails(case: Case, conjunct: Fixed | Either | Separable) -> str | None:

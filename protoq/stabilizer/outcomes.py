@@ -11,6 +11,7 @@ from protoq.diagnostics import LimitError
 from protoq.diagnostics.limits import exceeded
 from protoq.diagnostics.progress import progress
 from protoq.stabilizer.assumptions import Case, most_cases, on_wires, spanning
+from protoq.stabilizer.frames import image
 from protoq.stabilizer.meaning import TOLERANCE, Both, Either, Fixed, Separable, Type
 from protoq.stabilizer.paulis import MINUS, PHASE, Pauli, Subspace, z_on
 from protoq.stabilizer.reals import HALF, ONE, ZERO, Real
@@ -41,6 +42,12 @@ def _observed(case: Case, conclusion: Type) -> list[Pauli]:
     return observed
 
 
+def _at_the_start(case: Case, conclusion: Type) -> list[Pauli]:
+    """What a conclusion observes, and the bits that tell outcomes apart, as they are before the final Clifford."""
+    final = [*_observed(case, conclusion), *map(z_on, case.dilation.classical)]
+    return [image(case.dilation.inverse, pauli) for pauli in final]
+
+
 def shortfall(case: Case, conclusion: Type) -> Shortfall | None:
     """Where the conclusion fails, or None if it holds after every sequence of outcomes."""
     pending = [(case.whole_final if case.clifford else case.final(_observed(case, conclusion)), conclusion)]
@@ -62,7 +69,7 @@ def shortfall(case: Case, conclusion: Type) -> Shortfall | None:
                     half = state.copy()
                     half.condition(branch.parity(left) | sign)
                     pending.append((half, left))
-    if not case.never(overlooked):
+    if not case.never(overlooked, lambda: _at_the_start(case, conclusion)):
         raise LimitError("this fails by a little on many outcomes, which together come too near the tolerance to tell")
     return None
 

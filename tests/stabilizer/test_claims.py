@@ -86,6 +86,8 @@ def test_proved_exactly(claim):
         "RZ 0.3 : X -> cos(0.3) * X + sin(0.3) * Y",
         "RZ 0.000000000001 : X -> X",
         "RZ 1e-300 : X -> X",
+        "box[Qubit^100] (map (RZ 0.3)) : X0 -> separable(0)",
+        "box[Qubit^100] (map (RZ 0.3)) : X0 -> Z0 | cos(0.3) * X0 + sin(0.3) * Y0",
         "T : X -> 0.7071067811865 * (X + Y)",
         "(\\q -> RX 0.1 (RX 0.2 q)) ~ RX 0.3",
         "RY (pi / 3) : Z -> (Z + sqrt(3) * X) / 2",
