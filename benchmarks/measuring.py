@@ -33,7 +33,7 @@ def python(*arguments: str, env: dict[str, str] | None = None) -> str:
 def faster(work: str, ours: float, peer: str, theirs: float, times: float) -> Row:
     """A target of the form "so many times as fast as the peer"."""
     measured = f"{ours:.3g} s; {peer} {theirs:.3g} s; {theirs / ours:.2f} times as fast"
-    return Row(work, measured, f"{times:g} times as fast", theirs / ours >= times)
+    return Row(work, measured, "faster" if times == 1 else f"{times:g} times as fast", theirs / ours >= times)
 
 
 def within(work: str, ours: float, peer: str, theirs: float, times: float) -> Row:
