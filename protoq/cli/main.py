@@ -69,6 +69,9 @@ def command_parser(name: str) -> ArgumentParser:
 
 
 def execute(parser: ArgumentParser, arguments: Namespace) -> int:
+    if getattr(arguments, "input", None) == []:
+        # Some versions of argparse drop the value of `--input=--` as if it marked the end of the flags.
+        arguments.input = "--"
     chosen = {limit.name: getattr(arguments, f"max_{limit.name}") for limit in fields(Limits)}
     try:
         with limits(**{name: value for name, value in chosen.items() if value is not None}):

@@ -122,3 +122,9 @@ def test_a_signe_definition_that_is_no_circuit_says_so_when_imported(cli, tmp_pa
     (tmp_path / "g.sg").write_text("same x := x\n")
     (tmp_path / "a.pq").write_text('import "g.sg" as g  def main = g.same')
     assert "only a first-order, monomorphic definition" in cli("run", tmp_path / "a.pq").err
+
+
+@pytest.mark.parametrize("command", ["sim", "pulse"])
+def test_two_minus_states_are_an_input_and_not_the_end_of_the_flags(cli, command):
+    result = cli(command, "-e", "tensor (box H) (box H)", "--input", "--", "--json")
+    assert json.loads(result.out)["probabilities"]["11"] > 0.99

@@ -34,9 +34,7 @@ def configure(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     if arguments.output is not None:
         figure_format(arguments.output)
-    # Some versions of argparse drop the value of `--input=--` as if it marked the end of the flags.
-    symbols = "--" if arguments.input == [] else arguments.input
-    result = load_circuit(arguments).simulate(symbols, arguments.shots, arguments.seed, arguments.method)
+    result = load_circuit(arguments).simulate(arguments.input, arguments.shots, arguments.seed, arguments.method)
     if arguments.output is not None:
         result.plot(arguments.output)
     if arguments.json:
