@@ -11,6 +11,7 @@ from dataclasses import replace
 from functools import partial
 
 from protoq.api.circuit import Circuit
+from protoq.api.exporting import FORMATS
 from protoq.cli import terminal
 from protoq.cli.arguments import UsageError
 from protoq.cli.commands.check import describe_checks
@@ -42,7 +43,6 @@ HELP = {
     "quit": "        leave, as Ctrl-D does",
 }
 _ON_CIRCUITS = ("count", "draw", "sim", "infer", "export", "schedule", "pulse")
-_FORMATS = ("qasm3", "qasm2", "stim", "quipper")
 
 
 def is_unfinished(text: str) -> bool:
@@ -113,8 +113,8 @@ class Interpreter:
         flags, expression = _split_flags(parser, text)
         if name == "export" and not any(flag.startswith("--to") for flag in flags):
             first, rest = [*expression.split(maxsplit=1), "", ""][:2]
-            flags.append(f"--to={first if first in _FORMATS else _FORMATS[0]}")
-            expression = rest if first in _FORMATS else expression
+            flags.append(f"--to={first if first in FORMATS else 'qasm3'}")
+            expression = rest if first in FORMATS else expression
         try:
             arguments = parser.parse_args(flags)
             arguments.program, arguments.expression = self.session.program, expression or "main"

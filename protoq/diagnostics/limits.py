@@ -106,6 +106,16 @@ def recursion_room(calls: int) -> Iterator[None]:
 
 
 @contextmanager
+def deep_recursion(refusal: str, span: Span | None = None, at_least: int = 0) -> Iterator[None]:
+    """Let a pass over a syntax tree recurse up to the limit, and past it give `refusal` as the error."""
+    try:
+        with recursion_room(max(current_limits().recursion, at_least)):
+            yield
+    except RecursionError:
+        raise exceeded("recursion", refusal, span) from None
+
+
+@contextmanager
 def collector_paused() -> Iterator[None]:
     """Syntax and circuits are millions of objects and no cycles, which the collector would scan again and again."""
     was_running = gc.isenabled()

@@ -9,14 +9,14 @@ by plain calls and list comprehensions alone.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from enum import Enum
 from typing import NamedTuple
 
 from protoq.circuit.circuit import Circuit, Instruction
 from protoq.diagnostics import Span
-from protoq.diagnostics.limits import current_limits, exceeded, recursion_room
+from protoq.diagnostics.limits import deep_recursion
 
 Scalar = bool | int | float
 """A qubit reference is the integer that numbers the qubit."""
@@ -296,10 +296,5 @@ def descendants(body: Body) -> Iterator[Statement]:
             pending += reversed(inner)
 
 
-@contextmanager
-def room_for_depth() -> Iterator[None]:
-    try:
-        with recursion_room(current_limits().recursion):
-            yield
-    except RecursionError:
-        raise exceeded("recursion", "this program is nested too deeply") from None
+def room_for_depth() -> AbstractContextManager[None]:
+    return deep_recursion("this program is nested too deeply")

@@ -73,8 +73,12 @@ class Compiler:
         for pattern, parameter in zip(patterns, parameters, strict=True):
             self.bind(pattern, load(parameter))
         self.tail(body, loop)
+        self.limit_gates(body.span)
+
+    def limit_gates(self, span: Span) -> None:
+        """Start the function being written with a test of the limit, if it appends gates itself."""
         if self.out.frames[-1].adds_gates:
-            self.out.statements.insert(0, primitives.gate_limit(self.out, self.tape, body.span))
+            self.out.statements.insert(0, primitives.gate_limit(self.out, self.tape, span))
 
     def bind(self, pattern: core.Pattern, value: ast.expr) -> None:
         if isinstance(pattern, core.Binder):
@@ -214,8 +218,7 @@ class Compiler:
             with out.function(name := out.fresh(), 1) as (parameter,):
                 result = self.saturate(head, [*[out.use(atom) for atom in given], load(parameter)], span)
                 out.statements.append(ast.Return(result))
-                if out.frames[-1].adds_gates:
-                    out.statements.insert(0, primitives.gate_limit(out, self.tape, span))
+                self.limit_gates(span)
             return load(name)
         match entity:
             case core.Definition():

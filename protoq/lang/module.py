@@ -9,7 +9,7 @@ from typing import Literal
 
 from protoq.circuit.circuit import Circuit
 from protoq.diagnostics import Label, ProtoqError, Span
-from protoq.diagnostics.limits import collector_paused, current_limits, exceeded, recursion_room
+from protoq.diagnostics.limits import collector_paused, deep_recursion
 from protoq.diagnostics.outline import comment_above
 from protoq.lang import core, syntax
 from protoq.lang.declarations import Declarer, require_distinct
@@ -22,7 +22,7 @@ from protoq.lang.unify import Type, UnificationError, unify
 Importer = Callable[[syntax.Import], Scope]
 """Gives the names that an import brings, already under its alias."""
 
-_FRAMES_PER_LEVEL = 8
+_LEAST_FRAMES = 2_000_000
 
 
 @dataclass(frozen=True)
@@ -153,9 +153,7 @@ def _declare_stabilizers(declarations: Sequence[syntax.Declaration], scope: Scop
 def checking(span: Span | None) -> Iterator[None]:
     """Room for a pass that recurses on the depth of a term, as a chain of 20,000 `let`s makes it do."""
     try:
-        with collector_paused(), recursion_room(max(current_limits().recursion, 250_000 * _FRAMES_PER_LEVEL)):
+        with collector_paused(), deep_recursion("this program is nested too deeply to check", span, _LEAST_FRAMES):
             yield
-    except RecursionError:
-        raise exceeded("recursion", "this program is nested too deeply to check", span) from None
     except ProtoqError as error:
         raise error.with_traceback(None) if error.diagnostic.span or span is None else error.at(span) from None

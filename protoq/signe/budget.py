@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from protoq.diagnostics import Span
-from protoq.diagnostics.limits import collector_paused, current_limits, exceeded, recursion_room
+from protoq.diagnostics.limits import collector_paused, current_limits, deep_recursion, exceeded
 
 # A step of this compiler costs about as much time and memory as that many gates of a finished circuit.
 _GATES_IN_A_STEP = 50
@@ -32,8 +32,5 @@ class Budget:
 @contextmanager
 def deep_terms(span: Span) -> Iterator[None]:
     """Room to recurse over terms as deep as the limit allows. The passes recurse through plain calls only."""
-    try:
-        with recursion_room(current_limits().recursion), collector_paused():
-            yield
-    except RecursionError:
-        raise exceeded("recursion", "this is nested too deeply", span) from None
+    with deep_recursion("this is nested too deeply", span), collector_paused():
+        yield
