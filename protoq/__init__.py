@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from protoq.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from protoq.api.circuit import Circuit, Counts
     from protoq.api.hybrid import HybridProgram, HybridRun, QuantumBlock, RuntimeProgram
@@ -17,10 +19,8 @@ if TYPE_CHECKING:
     from protoq.api.signe import Morphism, SigneProgram
     from protoq.api.simulating import Simulation
     from protoq.diagnostics.errors import LimitError, ProtoqError
-    from protoq.diagnostics.limits import limits
     from protoq.lang.results import Data, Opaque
-
-__version__ = "0.1.0"
+    from protoq.resources.limits import limits
 
 __all__ = [
     "Check", "Circuit", "Counts", "Data", "HybridProgram", "HybridRun", "Inference", "LimitError", "Morphism", "Opaque",
@@ -44,7 +44,7 @@ _HOMES = {
     "api.signe": "Morphism SigneProgram",
     "api.simulating": "Simulation",
     "diagnostics.errors": "LimitError ProtoqError",
-    "diagnostics.limits": "limits",
+    "resources.limits": "limits",
     "lang.results": "Data Opaque",
 }
 
@@ -63,6 +63,6 @@ def __dir__() -> list[str]:
 
 def load_ipython_extension(shell: Any) -> None:
     """What `%load_ext protoq` calls."""
-    from protoq.cli.notebook import install
+    from protoq.cli.repl.notebook import install
 
     install(shell)

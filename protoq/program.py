@@ -9,15 +9,16 @@ from pathlib import Path
 from protoq.circuit.circuit import Circuit
 from protoq.circuit.shapes import Shape
 from protoq.diagnostics import ProtoqError, Source, Span, did_you_mean
-from protoq.diagnostics.files import read_source
-from protoq.diagnostics.limits import collector_paused
-from protoq.diagnostics.progress import progress
-from protoq.lang import syntax, types
+from protoq.lang import types
 from protoq.lang.core import Primitive
 from protoq.lang.faults import LIBRARY
 from protoq.lang.module import Module, check_module
-from protoq.lang.parser import parse_module
 from protoq.lang.scope import Scope, built_in_scope
+from protoq.lang.syntax import surface
+from protoq.lang.syntax.parser import parse_module
+from protoq.resources.limits import collector_paused
+from protoq.resources.progress import progress
+from protoq.text.files import read_source
 
 
 def library_names() -> list[str]:
@@ -47,7 +48,7 @@ def circuit_constant(
 
 
 def qasm_constant(source: Source, name: str, span: Span) -> Primitive:
-    from protoq.formats.qasm_reader import read_qasm
+    from protoq.formats.qasm_in.reader import read_qasm
 
     circuit = read_qasm(source)
     comment = f"The circuit in `{source.name}`."
@@ -83,7 +84,7 @@ class Loader:
             if path is not None:
                 del self._under_way[path]
 
-    def declare(self, declarations: Sequence[syntax.Declaration], outer: Scope) -> Module:
+    def declare(self, declarations: Sequence[surface.Declaration], outer: Scope) -> Module:
         return check_module(declarations, outer, self._names, self._lenient)
 
     def import_module(self, target: str, quoted: bool, span: Span) -> Module:
@@ -104,7 +105,7 @@ class Loader:
             self._modules[path], self._texts[path] = self.module(source), source.text
         return self._modules[path]
 
-    def _names(self, declaration: syntax.Import) -> Scope:
+    def _names(self, declaration: surface.Import) -> Scope:
         target, span = declaration.target.text, declaration.target.span
         alias = declaration.alias.text if declaration.alias else None
         match Path(target).suffix.lower() if declaration.quoted else ".pq":

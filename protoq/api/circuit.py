@@ -13,7 +13,7 @@ from protoq.api.simulating import Simulating
 from protoq.circuit import counting, timing
 from protoq.circuit.shapes import show_shape
 from protoq.diagnostics import plural
-from protoq.diagnostics.progress import progress
+from protoq.resources.progress import progress
 
 
 @dataclass(frozen=True)

@@ -8,18 +8,18 @@ from protoq.api.report import Check
 from protoq.circuit.circuit import Circuit
 from protoq.circuit.shapes import same_shape, show_shape
 from protoq.diagnostics import LimitError, ProtoqError, Span
-from protoq.diagnostics.limits import current_limits, recursion_room
-from protoq.diagnostics.scanning import scan
-from protoq.stabilizer.syntax import Names
+from protoq.resources.limits import current_limits, recursion_room
+from protoq.text.scanning import scan
+from protoq.verify.claims.syntax import Names
 
 _WITHIN_TOLERANCE = "within 1e-9, since some angles or coefficients are not those of Clifford+T"
 
 
 def decide_type(circuit: Circuit, claim: Span, names: Names, declaration: Span) -> Check:
     """`check circuit : claim`. An ill-formed type and an opaque gate raise `ProtoqError`."""
-    from protoq.stabilizer.deciding import refutation
-    from protoq.stabilizer.dilating import dilate
-    from protoq.stabilizer.meaning import Reader
+    from protoq.verify.claims.types import Reader
+    from protoq.verify.decide import refutation
+    from protoq.verify.propagation.dilation_builder import dilate
 
     reader = Reader(claim, names, circuit.input_types, circuit.output_types)
 
@@ -32,8 +32,8 @@ def decide_type(circuit: Circuit, claim: Span, names: Names, declaration: Span) 
 
 def decide_equal(left: Circuit, right: Circuit, declaration: Span) -> Check:
     """`check left ~ right`."""
-    from protoq.stabilizer.dilating import dilate
-    from protoq.stabilizer.equality import difference
+    from protoq.verify.equality import difference
+    from protoq.verify.propagation.dilation_builder import dilate
 
     if not (same_shape(left.input_shape, right.input_shape) and same_shape(left.output_shape, right.output_shape)):
         notes = [

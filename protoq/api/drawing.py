@@ -7,8 +7,8 @@ import os
 from protoq.api.validation import optional_whole, require_path
 from protoq.api.view import CircuitView
 from protoq.diagnostics import ProtoqError
-from protoq.diagnostics.files import write_file
-from protoq.diagnostics.progress import progress
+from protoq.resources.progress import progress
+from protoq.text.files import write_file
 
 
 class Drawing(CircuitView):

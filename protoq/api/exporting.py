@@ -7,13 +7,19 @@ from typing import TYPE_CHECKING
 
 from protoq.api.view import CircuitView
 from protoq.diagnostics import ProtoqError
-from protoq.diagnostics.progress import progress
+from protoq.resources.progress import progress
 
 if TYPE_CHECKING:
     import qiskit
     import stim
 
-FORMATS = ("qasm3", "qasm2", "stim", "quipper")
+_WRITERS = {
+    "qasm3": "qasm_out.version3",
+    "qasm2": "qasm_out.version2",
+    "stim": "stim_writer",
+    "quipper": "quipper_writer",
+}
+FORMATS = tuple(_WRITERS)
 
 
 class Exporting(CircuitView):
@@ -25,7 +31,7 @@ class Exporting(CircuitView):
         if not isinstance(to, str) or to not in FORMATS:
             raise ProtoqError(f"cannot export to {to!r}", help="use " + ", ".join(f"`{name}`" for name in FORMATS))
         with progress("exporting"):
-            text: str = getattr(import_module(f"protoq.formats.{to}_writer"), f"write_{to}")(self._circuit)
+            text: str = getattr(import_module(f"protoq.formats.{_WRITERS[to]}"), f"write_{to}")(self._circuit)
         return text
 
     def to_qasm(self, version: int = 3) -> str:

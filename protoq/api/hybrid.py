@@ -12,8 +12,8 @@ from protoq.api.program import Program
 from protoq.api.report import Report
 from protoq.api.validation import optional_whole, require_whole
 from protoq.diagnostics import ProtoqError, Source, plural
-from protoq.diagnostics.limits import require_memory
-from protoq.diagnostics.outline import Outline
+from protoq.resources.limits import require_memory
+from protoq.text.outline import Outline
 
 if TYPE_CHECKING:
     from protoq.hybrid.core import Compiled, Value, Variable

@@ -6,14 +6,13 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from protoq.api.report import Check
-from protoq.api.view import CircuitView
+from protoq.api.view import CircuitView, ClaimScope
 from protoq.circuit.circuit import Circuit
 from protoq.diagnostics import ProtoqError, Source, Span
 
 if TYPE_CHECKING:
-    from protoq.api.program import Program
-    from protoq.stabilizer.meaning import Type
-    from protoq.stabilizer.syntax import Names
+    from protoq.verify.claims.syntax import Names
+    from protoq.verify.claims.types import Type
 
 
 @dataclass(frozen=True)
@@ -40,14 +39,14 @@ class Inference:
 
 class Inferring(CircuitView):
     def infer(
-        self, assumption: str | None = None, *, explain: bool = False, program: Program | None = None
+        self, assumption: str | None = None, *, explain: bool = False, program: ClaimScope | None = None
     ) -> Inference:
         """What the circuit makes of a stabilizer type such as `"ZI & IZ"`, or of X and Z on each wire.
 
         `explain` adds the type after each gate. The `stabilizer` names of `program` may be used in the assumption.
         """
-        from protoq.stabilizer.inference import beginnings
-        from protoq.stabilizer.meaning import Reader
+        from protoq.verify.claims.types import Reader
+        from protoq.verify.infer import beginnings
 
         circuit, span, assumed = self._circuit, None, None
         if assumption is not None:
@@ -60,7 +59,7 @@ class Inferring(CircuitView):
         )
         return Inference(whole.type, whole.separable, whole.t_lower_bound, steps)
 
-    def check(self, claim: str, *, program: Program | None = None) -> Check:
+    def check(self, claim: str, *, program: ClaimScope | None = None) -> Check:
         """Decide a claim such as `"ZI & IZ -> XX & ZZ"`, which may use the `stabilizer` names of `program`."""
         from protoq.api.claims import decide_type
 
@@ -77,7 +76,7 @@ class Inferring(CircuitView):
 
 
 def _infer(circuit: Circuit, assumption: Type | None, span: Span | None) -> Inference:
-    from protoq.stabilizer.inference import images, output_type
+    from protoq.verify.infer import images, output_type
 
     if assumption is not None:
         return Inference(*output_type(circuit, assumption, span))
@@ -91,7 +90,7 @@ def _text(text: str, name: str) -> Span:
     return Source.of(text, name).whole()
 
 
-def _names(program: Program | None) -> Names:
-    if program is not None and not hasattr(program, "_stabilizers"):
+def _names(program: ClaimScope | None) -> Names:
+    if program is not None and not isinstance(program, ClaimScope):
         raise ProtoqError(f"`program` is what `protoq.load` gives, and not `{type(program).__name__}`")
     return {} if program is None else program._stabilizers()

@@ -8,7 +8,7 @@ from importlib import import_module
 from protoq.api.program import Program
 from protoq.api.validation import require_path, require_text
 from protoq.diagnostics import ProtoqError, Source
-from protoq.diagnostics.files import read_source
+from protoq.text.files import read_source
 
 LANGUAGES = {
     "pq": ("protoq.api.quipper", "QuipperProgram"),

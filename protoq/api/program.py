@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from protoq.api.circuit import Circuit
 from protoq.api.report import Report
+from protoq.api.view import ClaimScope
 from protoq.diagnostics import ProtoqError, Source
-from protoq.diagnostics.outline import Outline
-
-if TYPE_CHECKING:
-    from protoq.stabilizer.syntax import Names
+from protoq.text.outline import Outline
 
 
-class Program:
+class Program(ClaimScope):
     """A file that has been parsed and type-checked, and not yet run. `protoq.load` gives its language's subclass.
 
     Expressions are written in the file's language and read in its scope.
@@ -39,9 +37,6 @@ class Program:
     def check(self) -> Report:
         """Decide the claims that the file makes."""
         return Report()
-
-    def _stabilizers(self) -> Names:
-        return {}
 
     def _outline(self) -> Outline:
         return Outline()

@@ -11,13 +11,13 @@ from protoq.api.pulses import Schedule
 from protoq.api.report import Check, Report
 from protoq.api.validation import require_text
 from protoq.diagnostics import ProtoqError, Source, Span
-from protoq.diagnostics.outline import Outline, Symbol, comment_above
-from protoq.pulse.chips import load_chip
+from protoq.pulse.chip_files import load_chip
 from protoq.pulse.pstt.checker import Judgement, check
 from protoq.pulse.pstt.equality import difference
 from protoq.pulse.pstt.files import load_schedules
 from protoq.pulse.pstt.printer import show_signature, show_type
 from protoq.pulse.schedules import CheckedSchedule
+from protoq.text.outline import Outline, Symbol, comment_above
 
 
 class PsttProgram(Program):

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from protoq.api.validation import MOST_SHOTS, optional_whole, require_choice, require_path, require_whole
 from protoq.diagnostics import ProtoqError, plural
-from protoq.diagnostics.files import write_file
+from protoq.text.files import write_file
 
 if TYPE_CHECKING:
     from protoq.pulse.physics.library import Library

@@ -9,19 +9,21 @@ from protoq.api.circuit import Circuit
 from protoq.api.program import Program
 from protoq.api.report import Check, Report
 from protoq.diagnostics import ProtoqError, Source, Span
-from protoq.diagnostics.outline import Outline
-from protoq.diagnostics.progress import progress
-from protoq.lang import core, results, syntax
-from protoq.lang.evaluator import Evaluator
-from protoq.lang.module import Claim, Module, checking
-from protoq.lang.parser import parse_expression
+from protoq.lang import core, results
+from protoq.lang.compiled.evaluator import Evaluator
+from protoq.lang.faults import checking
+from protoq.lang.module import Claim, Module
 from protoq.lang.scope import Scope
-from protoq.lang.subjects import makes_wires
+from protoq.lang.syntax import surface
+from protoq.lang.syntax.parser import parse_expression
 from protoq.lang.type_text import show_scheme
+from protoq.lang.typing.subjects import maker_of, makes_wires
 from protoq.program import Loader, initial_scope, qasm_constant
+from protoq.resources.progress import progress
+from protoq.text.outline import Outline
 
 if TYPE_CHECKING:
-    from protoq.stabilizer.syntax import Names
+    from protoq.verify.claims.syntax import Names
 
 
 class QuipperProgram(Program):
@@ -70,22 +72,22 @@ class QuipperProgram(Program):
             return decide_type(subject, claim.claim, self._stabilizers(), claim.span)
         return decide_equal(subject, self._run(claim.claim), claim.span)
 
-    def _parse(self, expression: str) -> syntax.Expression:
+    def _parse(self, expression: str) -> surface.Expression:
         if expression == "main":
             if (main := self._module.scope.values.get("main")) is None:
                 raise ProtoqError(
                     f"`{self._source.name}` has no `main`",
                     help="add `def main = ...`, or choose an expression with `-e`",
                 )
-            return syntax.Name(main.span or self._source.whole(), "main")
+            return surface.Name(main.span or self._source.whole(), "main")
         return parse_expression(Source.of(expression, "<expression>"))
 
     def _evaluate(
-        self, expression: syntax.Expression, reference: bool = False, trace: Callable[[str], object] | None = None
+        self, expression: surface.Expression, reference: bool = False, trace: Callable[[str], object] | None = None
     ) -> tuple[Any, core.Definition]:
         typed = self._module.expression(expression)
         boxed = makes_wires(typed.scheme.type)
-        value = self._run(self._module.circuit(expression) if boxed else typed, reference, trace)
+        value = self._run(maker_of(typed) if boxed else typed, reference, trace)
         with checking(expression.span):
             type_ = None if boxed or self._module.lenient else typed.scheme.type
             return results.to_python(value, type_, Circuit), typed
@@ -95,8 +97,8 @@ class QuipperProgram(Program):
     ) -> Any:
         if not (reference or trace or self._module.lenient):
             return self._evaluator.evaluate(entry)
-        from protoq.lang.derivation import judgement
-        from protoq.lang.reference import Reference, Step
+        from protoq.lang.reference.derivation import judgement
+        from protoq.lang.reference.evaluator import Reference, Step
 
         def observe(step: Step) -> None:
             assert trace is not None

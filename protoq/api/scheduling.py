@@ -20,7 +20,7 @@ class Scheduling(CircuitView):
         `chip` is `line:N`, `ring:N`, `grid:RxC` or a TOML file, and by default a line that is just wide enough. Gates
         go as soon (`asap`) or as late (`alap`) as possible. `decouple` fills long waits with echo pairs.
         """
-        from protoq.pulse.chips import load_chip
+        from protoq.pulse.chip_files import load_chip
         from protoq.pulse.schedules import CheckedSchedule
 
         require_choice("policy", policy, POLICIES)

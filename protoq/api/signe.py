@@ -9,7 +9,7 @@ from protoq.api.circuit import Circuit
 from protoq.api.program import Program
 from protoq.api.report import Report
 from protoq.diagnostics import Source
-from protoq.diagnostics.outline import Outline
+from protoq.text.outline import Outline
 
 
 @dataclass(frozen=True)

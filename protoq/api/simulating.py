@@ -8,7 +8,7 @@ from typing import Any, cast
 
 from protoq.api.validation import MOST_SHOTS, optional_whole, require_choice, require_path
 from protoq.api.view import CircuitView
-from protoq.diagnostics.files import write_file
+from protoq.text.files import write_file
 
 METHODS = ("bits", "stim", "statevector", "aer")
 
@@ -64,6 +64,6 @@ class Simulating(CircuitView):
         A circuit that measures, resets, discards or has bits gives its channel as a superoperator, with each bit as a
         qubit that has been measured. With no inputs, the result is the state: a ket or a density matrix.
         """
-        from protoq.sim.operators import to_qobj
+        from protoq.sim.statevector.operators import to_qobj
 
         return to_qobj(self._circuit)

@@ -1,8 +1,13 @@
-"""What the parts of the public `Circuit` class have in common."""
+"""What the methods of the public `Circuit` class see of a circuit, and of a program."""
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 from protoq.circuit.circuit import Circuit
+
+if TYPE_CHECKING:
+    from protoq.verify.claims.syntax import Names
 
 
 class CircuitView:
@@ -10,3 +15,10 @@ class CircuitView:
 
     def __init__(self, circuit: Circuit) -> None:
         self._circuit = circuit
+
+
+class ClaimScope:
+    """The names that a claim may use. Every `Program` is one."""
+
+    def _stabilizers(self) -> Names:
+        return {}

@@ -12,7 +12,7 @@ from protoq.circuit.decomposition import decompose, rewrite
 from protoq.circuit.shapes import QUBIT, tuple_shape
 from protoq.diagnostics import ProtoqError, Span
 from protoq.diagnostics.extras import require_extra
-from protoq.diagnostics.progress import progress
+from protoq.resources.progress import progress
 
 _LOOSEST = 0.5
 """pygridsynth's search region is defined only for small errors, and a closer answer serves as well."""

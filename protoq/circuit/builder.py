@@ -8,7 +8,7 @@ from protoq.circuit.circuit import Action, Call, Circuit, Instruction, Wires
 from protoq.circuit.gates import GPHASE, Gate, P
 from protoq.circuit.shapes import Shape, WireType, tuple_shape, wire_types
 from protoq.diagnostics import Span
-from protoq.diagnostics.limits import current_limits, exceeded
+from protoq.resources.limits import current_limits, exceeded
 
 
 class Builder:

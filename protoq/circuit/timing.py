@@ -13,7 +13,7 @@ from protoq.circuit.decomposition import expand
 from protoq.circuit.gates import DELAY, GPHASE, Gate
 from protoq.circuit.hierarchy import bottom_up, resolve
 from protoq.circuit.walk import Walk
-from protoq.diagnostics.limits import limits
+from protoq.resources.limits import limits
 
 EXACT_UP_TO = 1_000_000
 """Beyond this many gates, each call counts as a solid block, which gives an upper bound."""

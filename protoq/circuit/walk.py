@@ -9,7 +9,7 @@ from protoq.circuit.circuit import Call, Circuit, Instruction, Wires
 from protoq.circuit.counting import tally
 from protoq.circuit.hierarchy import bottom_up, resolve
 from protoq.diagnostics import plural
-from protoq.diagnostics.limits import current_limits, exceeded
+from protoq.resources.limits import current_limits, exceeded
 
 
 class Walk:

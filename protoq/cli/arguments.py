@@ -65,18 +65,3 @@ def expression_of(arguments: Namespace) -> str:
 
 def load_circuit(arguments: Namespace) -> Circuit:
     return load_program(arguments).circuit(expression_of(arguments))
-
-
-def add_settings(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "--set", action="append", default=[], metavar="NAME=VALUE", help="override a `const` of a .pqh program"
-    )
-
-
-def apply_settings(program: Program, arguments: Namespace) -> Program:
-    """The program with the constants that `--set` overrides."""
-    if not arguments.set:
-        return program
-    from protoq.cli.hybrid import with_settings
-
-    return with_settings(program, arguments.set)

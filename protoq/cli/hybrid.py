@@ -1,4 +1,4 @@
-"""What `compile`, `run`, `export` and `--set` do with a `.pqh` file."""
+"""What `compile`, `run` and `export` do with a `.pqh` file."""
 
 from __future__ import annotations
 
@@ -12,24 +12,6 @@ from protoq.cli import terminal
 from protoq.cli.arguments import UsageError
 from protoq.diagnostics import ProtoqError, plural
 from protoq.diagnostics.render import printable
-
-
-def with_settings(program: Program, settings: list[str]) -> Program:
-    from protoq.hybrid.settings import read_setting
-
-    if not isinstance(program, HybridProgram):
-        raise UsageError("--set overrides a `const` of a .pqh program, and this is not one")
-    values = {}
-    for setting in settings:
-        name, _, text = (part.strip() for part in setting.partition("="))
-        wrong = f"--set takes NAME=VALUE, such as n=5, angle=pi/4 or flag=true, and not `{printable(setting)}`"
-        if not name or not text:
-            raise UsageError(wrong)
-        try:
-            values[name] = read_setting(text)
-        except ProtoqError as error:
-            raise UsageError(f"{wrong}: {printable(error.message)}") from None
-    return program.with_constants(**values)
 
 
 def print_compiled(program: Program, arguments: Namespace) -> None:

@@ -4,16 +4,13 @@ from __future__ import annotations
 
 import os
 import sys
-from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
-from collections.abc import Callable, Sequence
-from dataclasses import fields
-from importlib import import_module
+from argparse import ArgumentParser, RawDescriptionHelpFormatter
+from collections.abc import Sequence
 
-import protoq
 from protoq.cli import terminal
-from protoq.cli.arguments import UsageError, whole_number
-from protoq.diagnostics import Diagnostic, ProtoqError, did_you_mean
-from protoq.diagnostics.limits import Limits, exceeded, flag, limits
+from protoq.cli.running import INTERRUPTED, command_parser, execute
+from protoq.diagnostics import did_you_mean
+from protoq.version import __version__
 
 COMMANDS = {
     "repl": "try definitions and expressions interactively (the default)",
@@ -30,9 +27,7 @@ COMMANDS = {
     "compile": "show what a Signe or hybrid program compiles to",
     "lsp": "serve an editor on standard input and output",
 }
-INTERRUPTED = 130
 _CLOSED_PIPE = 141
-_INTERACTIVE = ("repl", "lsp")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -52,56 +47,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         # Python flushes standard output once more as it exits, which would fail again.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return _CLOSED_PIPE
-
-
-def command_parser(name: str) -> ArgumentParser:
-    command = import_module(f"protoq.cli.commands.{name}")
-    parser = ArgumentParser(
-        f"protoq {name}", description=command.__doc__, formatter_class=RawDescriptionHelpFormatter, allow_abbrev=False
-    )
-    command.configure(parser)
-    group = parser.add_argument_group("limits")
-    for limit in fields(Limits):
-        default = "" if limit.default is None else f" (default: {limit.default:,})"
-        group.add_argument(flag(limit.name), type=whole_number(1), metavar="N", help=limit.metadata["help"] + default)
-    parser.set_defaults(command=name, run=command.run)
-    return parser
-
-
-def execute(parser: ArgumentParser, arguments: Namespace) -> int:
-    if getattr(arguments, "input", None) == []:
-        # Some versions of argparse drop the value of `--input=--` as if it marked the end of the flags.
-        arguments.input = "--"
-    chosen = {limit.name: getattr(arguments, f"max_{limit.name}") for limit in fields(Limits)}
-    try:
-        with limits(**{name: value for name, value in chosen.items() if value is not None}):
-            if arguments.command in _INTERACTIVE:
-                return int(arguments.run(arguments))
-            return reporting_faults(lambda: arguments.run(arguments))
-    except UsageError as error:
-        parser.error(str(error))
-
-
-def reporting_faults(work: Callable[[], int]) -> int:
-    """Do some work with its progress shown, and report a fault in it without a traceback."""
-    try:
-        with terminal.showing_progress():
-            return work()
-    except ProtoqError as error:
-        terminal.complain(error.diagnostic)
-    except KeyboardInterrupt:
-        terminal.remark("interrupted")
-        return INTERRUPTED
-    except MemoryError:
-        terminal.complain(exceeded("memory", "there is not enough memory for this").diagnostic)
-    except (BrokenPipeError, UsageError):
-        raise
-    except Exception as error:
-        if os.environ.get("PROTOQ_DEBUG"):
-            raise
-        title = f"internal error in protoq ({type(error).__name__}: {str(error)[:300]})"
-        terminal.complain(Diagnostic(title, help="please report it; set PROTOQ_DEBUG=1 to see where it happened"))
-    return 1
 
 
 def _join_dashed_values(words: list[str]) -> list[str]:
@@ -124,7 +69,7 @@ def _answer_without_command(words: list[str]) -> None:
         epilog="`protoq COMMAND --help` gives a command's options. To begin: protoq run -e 'box (\\q -> meas (H q))'",
         formatter_class=RawDescriptionHelpFormatter,
     )
-    parser.add_argument("-V", "--version", action="version", version=f"protoq {protoq.__version__}")
+    parser.add_argument("-V", "--version", action="version", version=f"protoq {__version__}")
     parser.parse_known_args(["--help"] if words[0] == "help" else words[:1])
     hint = f"to run a file, write `protoq run {words[0]}`" if os.path.isfile(words[0]) else None
     parser.error(f"unknown command `{words[0]}`; {hint or did_you_mean(words[0], COMMANDS) or 'see `protoq --help`'}")

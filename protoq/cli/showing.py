@@ -7,7 +7,7 @@ from typing import Any
 from protoq.api.circuit import Circuit
 from protoq.cli import terminal
 from protoq.diagnostics.render import printable
-from protoq.lang.module import checking
+from protoq.lang.faults import checking
 from protoq.lang.results import show
 
 

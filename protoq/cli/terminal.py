@@ -12,9 +12,9 @@ from contextlib import contextmanager
 from typing import Any, TextIO
 
 from protoq.diagnostics import Diagnostic
-from protoq.diagnostics.files import write_file
-from protoq.diagnostics.progress import running
 from protoq.diagnostics.render import render
+from protoq.resources.progress import running
+from protoq.text.files import write_file
 
 _SECONDS_BEFORE_PROGRESS = 1.0
 _SECONDS_BETWEEN_FRAMES = 0.2

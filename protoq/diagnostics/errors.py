@@ -1,37 +1,14 @@
-"""Errors as data: what is wrong, where, and what to do about it."""
+"""The exceptions that carry a diagnostic, and the phrases that many messages share."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
-from typing import NamedTuple, Self
+from dataclasses import replace
+from typing import Self
 
+from protoq.diagnostics.diagnostic import Diagnostic, Label
+from protoq.diagnostics.render import render
 from protoq.diagnostics.source import Span
-
-
-class Label(NamedTuple):
-    span: Span
-    text: str = ""
-
-
-@dataclass(frozen=True)
-class Diagnostic:
-    """A message. Its first label is the place at fault, and the others explain it."""
-
-    title: str
-    labels: tuple[Label, ...] = ()
-    help: str | None = None
-    notes: tuple[str, ...] = ()
-    severity: str = "error"
-
-    @property
-    def span(self) -> Span | None:
-        return self.labels[0].span if self.labels else None
-
-    def __str__(self) -> str:
-        from protoq.diagnostics.render import render
-
-        return render(self)
 
 
 class ProtoqError(Exception):
@@ -78,7 +55,7 @@ class ProtoqError(Exception):
         return self
 
     def __str__(self) -> str:
-        return str(self.diagnostic)
+        return render(self.diagnostic)
 
 
 class LimitError(ProtoqError):

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Callable, Iterator
 from itertools import pairwise
 
-from protoq.diagnostics.errors import Diagnostic, Label
+from protoq.diagnostics.diagnostic import Diagnostic, Label
 from protoq.diagnostics.source import Source
 
 _LINE_WIDTH = 140

@@ -10,13 +10,13 @@ from textwrap import wrap
 from matplotlib.figure import Figure
 
 from protoq.circuit.shapes import BIT, QUBIT
-from protoq.diagnostics.limits import require_memory
 from protoq.draw.canvas import DETAILS, RULES, Canvas, Point
 from protoq.draw.figures import COLOURS, FONT_SIZE, INK, text_width
 from protoq.draw.layout import Cell, Layout, Mark, folds
 from protoq.draw.notation import show_count
 from protoq.draw.planning import Summary
 from protoq.draw.symbols import Form, Symbol, links
+from protoq.resources.limits import require_memory
 
 PAGE_WIDTH = 9.0
 """Inches. Scaled to the text of a paper, the lettering is still about 7 points."""

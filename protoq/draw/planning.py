@@ -10,10 +10,10 @@ from math import remainder, tau
 from protoq.circuit.circuit import Circuit
 from protoq.circuit.counting import tally, width
 from protoq.circuit.shapes import WireType
-from protoq.diagnostics.limits import require_memory
 from protoq.draw import unfolding
 from protoq.draw.layout import Layout, lay_out, lay_out_timed
 from protoq.draw.notation import show_angle, show_count, show_name
+from protoq.resources.limits import require_memory
 
 _MOST_CELLS = 20_000
 _BYTES_PER_CELL = 600

@@ -13,7 +13,7 @@ from protoq.circuit.counting import tally, width
 from protoq.circuit.hierarchy import resolve
 from protoq.circuit.walk import flatten
 from protoq.diagnostics import plural
-from protoq.diagnostics.limits import current_limits, exceeded, require_memory
+from protoq.resources.limits import current_limits, exceeded, require_memory
 
 MOST_ROWS = 128
 MOST_OPERATIONS = 2_000

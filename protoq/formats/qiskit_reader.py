@@ -17,13 +17,12 @@ from protoq.circuit.circuit import Circuit, Instruction
 from protoq.circuit.gates import Gate
 from protoq.circuit.shapes import QUBIT, tuple_shape
 from protoq.diagnostics import ProtoqError
-from protoq.diagnostics.room import Tab, room_for_hierarchy
-from protoq.formats import formulas
-from protoq.formats.assembly import Assign, Choose, Command, Readout, Repeat, assemble
-from protoq.formats.formulas import Formula, Stored
-from protoq.formats.layout import swaps
 from protoq.formats.qiskit_writer import to_qiskit
-from protoq.formats.unitaries import (
+from protoq.formats.registers import formulas
+from protoq.formats.registers.assembly import Assign, Choose, Command, Readout, Repeat, assemble
+from protoq.formats.registers.formulas import Formula, Stored
+from protoq.formats.registers.layout import swaps
+from protoq.formats.registers.unitaries import (
     STANDARD,
     Step,
     called,
@@ -37,6 +36,7 @@ from protoq.formats.unitaries import (
     table_power,
     whole_power,
 )
+from protoq.resources.gate_budget import Tab, room_for_hierarchy
 
 WIDEST_FRACTIONAL_POWER = 5
 

@@ -9,10 +9,10 @@ from protoq.circuit import gates
 from protoq.circuit.circuit import Circuit, Instruction
 from protoq.circuit.counting import tally
 from protoq.diagnostics.extras import require_extra
-from protoq.diagnostics.progress import progress
-from protoq.diagnostics.room import require_room, room_for_hierarchy
-from protoq.formats.layout import lay_out
-from protoq.formats.statements import Apply, Branch, Invoke, Layout, Loop, Measure, Statement
+from protoq.formats.registers.layout import lay_out
+from protoq.formats.registers.statements import Apply, Branch, Invoke, Layout, Loop, Measure, Statement
+from protoq.resources.gate_budget import require_room, room_for_hierarchy
+from protoq.resources.progress import progress
 
 _NAMES = {gates.SXDG: "sxdg", gates.CCZ: "ccz"}
 _BYTES_PER_GATE = 200

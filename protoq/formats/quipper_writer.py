@@ -10,11 +10,11 @@ from protoq.circuit.circuit import Action, Call, Circuit, Instruction
 from protoq.circuit.gates import Gate
 from protoq.circuit.hierarchy import resolve, subcircuits
 from protoq.circuit.shapes import BIT, QUBIT, WireType, show_shape
-from protoq.diagnostics.numerals import show_whole
-from protoq.formats.layout import swaps
-from protoq.formats.names import Names, callee_name
-from protoq.formats.refusals import cannot_say, require_plain_wires
-from protoq.formats.survey import survey
+from protoq.formats.registers.layout import swaps
+from protoq.formats.registers.names import Names, callee_name
+from protoq.formats.registers.refusals import cannot_say, require_plain_wires
+from protoq.formats.registers.requirements import survey
+from protoq.text.numerals import show_whole
 
 _BUILT_IN = ("not", "multinot", "X", "Y", "Z", "H", "S", "T", "V", "E", "W", "iX", "omega", "swap")
 _TYPES = {QUBIT: "Qbit", BIT: "Cbit"}

@@ -7,13 +7,23 @@ from dataclasses import replace
 
 from protoq.circuit import gates
 from protoq.circuit.circuit import Circuit, Instruction
-from protoq.diagnostics.numerals import show_whole
-from protoq.diagnostics.room import Tab, require_room, room_for_hierarchy
-from protoq.formats.clifford import StimGate, stim_gates
-from protoq.formats.layout import lay_out
-from protoq.formats.refusals import cannot_say
-from protoq.formats.statements import Apply, Branch, Condition, Invoke, Layout, Loop, Measure, Routine, Statement
-from protoq.formats.survey import instructions_of
+from protoq.formats.registers.layout import lay_out
+from protoq.formats.registers.refusals import cannot_say
+from protoq.formats.registers.requirements import instructions_of
+from protoq.formats.registers.statements import (
+    Apply,
+    Branch,
+    Condition,
+    Invoke,
+    Layout,
+    Loop,
+    Measure,
+    Routine,
+    Statement,
+)
+from protoq.formats.stim_gates import StimGate, stim_gates
+from protoq.resources.gate_budget import Tab, require_room, room_for_hierarchy
+from protoq.text.numerals import show_whole
 
 _MOST_REPEATS = 2**62
 _FURTHEST_LOOKBACK = 2**24 - 1

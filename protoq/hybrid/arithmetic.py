@@ -9,8 +9,8 @@ from typing import Any
 
 from protoq.diagnostics import ProtoqError, Span, plural
 from protoq.diagnostics.errors import rounded
-from protoq.diagnostics.limits import current_limits, exceeded, require_memory
 from protoq.hybrid.core import Apply, Read, Scalar, Type, Variable
+from protoq.resources.limits import current_limits, exceeded, require_memory
 
 _BYTES_PER_ELEMENT = 40
 

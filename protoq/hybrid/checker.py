@@ -8,13 +8,13 @@ from dataclasses import dataclass
 from protoq.circuit.circuit import Instruction
 from protoq.circuit.gates import GATES, MEASURE, RESET, Gate
 from protoq.diagnostics import Label, ProtoqError, Source, Span, did_you_mean, plural
-from protoq.diagnostics.limits import collector_paused
 from protoq.hybrid import core, syntax
 from protoq.hybrid.core import Expression, Read, Statement, Type, Variable, is_array
 from protoq.hybrid.expressions import Expressions, described
 from protoq.hybrid.modes import check_kernel, require_constant
 from protoq.hybrid.parser import parse_program
 from protoq.hybrid.scope import Importer, Scope
+from protoq.resources.limits import collector_paused
 
 UNITARIES = {name: gate for name, gate in GATES.items() if gate.matrix and name[0].isupper()}
 

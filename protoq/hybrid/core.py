@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 from protoq.circuit.circuit import Circuit, Instruction
 from protoq.diagnostics import Span
-from protoq.diagnostics.limits import deep_recursion
+from protoq.resources.limits import deep_recursion
 
 Scalar = bool | int | float
 """A qubit reference is the integer that numbers the qubit."""

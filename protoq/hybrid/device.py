@@ -7,11 +7,11 @@ from random import Random
 
 from protoq.circuit.gates import X
 from protoq.diagnostics import LimitError
-from protoq.diagnostics.limits import current_limits, exceeded
-from protoq.diagnostics.memory import watch_memory
-from protoq.diagnostics.progress import progress
 from protoq.hybrid.core import Compiled, Value
-from protoq.sim.statevector import StateVector, require_room
+from protoq.resources.limits import current_limits, exceeded
+from protoq.resources.memory import watch_memory
+from protoq.resources.progress import progress
+from protoq.sim.statevector.dense import StateVector, require_room
 
 Coin = Callable[[float], bool]
 """Decides a measurement, given the probability of 1. It is asked only when both results are possible."""

@@ -5,10 +5,10 @@ from __future__ import annotations
 from math import pi
 
 from protoq.diagnostics import plural
-from protoq.diagnostics.numerals import show_whole
 from protoq.hybrid import core
 from protoq.hybrid.arithmetic import COMPARISONS
 from protoq.hybrid.core import Apply, Body, Compiled, Expression, Literal, Statement, Variable
+from protoq.text.numerals import show_whole
 
 _COMPARISON, _PREFIX, _POWER, _ATOM = 3, 6, 7, 8
 _INFIX = {

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from protoq.diagnostics.outline import Outline, Symbol, comment_above
 from protoq.hybrid.arithmetic import FUNCTIONS
 from protoq.hybrid.checker import UNITARIES, form_of
 from protoq.hybrid.core import Variable
 from protoq.hybrid.scope import Scope
+from protoq.text.outline import Outline, Symbol, comment_above
 
 _BUILT_IN = [
     Symbol("Prep", "Prep(q)", "Resets a qubit to |0⟩."),

@@ -11,10 +11,10 @@ from typing import Any
 from lark import Token
 
 from protoq.diagnostics import Label, ProtoqError, Source, Span
-from protoq.diagnostics.grammar import Grammar, SyntaxBuilder
-from protoq.diagnostics.limits import current_limits, exceeded
-from protoq.diagnostics.numerals import parse_whole
 from protoq.hybrid import syntax
+from protoq.resources.limits import current_limits, exceeded
+from protoq.text.grammar import Grammar, SyntaxBuilder
+from protoq.text.numerals import parse_whole
 
 _SPELLINGS = {"≤": "<=", "≥": ">=", "≠": "!=", "!": "not"}
 _BITS_PER_DIGIT = 3.32

@@ -5,8 +5,8 @@ from __future__ import annotations
 from itertools import takewhile
 
 from protoq.diagnostics import ProtoqError
-from protoq.formats.names import Names
-from protoq.formats.qasm3_spelling import gate_statement
+from protoq.formats.qasm_out.spelling import gate_statement
+from protoq.formats.registers.names import Names
 from protoq.hybrid import core
 from protoq.hybrid.core import Apply, Compiled, Expression, Literal, Read, Statement, Type, Variable
 from protoq.hybrid.listing import Writer

@@ -15,7 +15,7 @@ from protoq.hybrid.arithmetic import COMPARISONS, calculate, checked_index
 from protoq.hybrid.core import Body, Compiled, Expression, Read, Statement, Variable
 from protoq.hybrid.device import Coin, Device, Outputs
 from protoq.hybrid.families import false_claim
-from protoq.sim.fusion import apply_gates
+from protoq.sim.statevector.fusion import apply_gates
 
 
 @dataclass(slots=True)

@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 
 from protoq.circuit.circuit import Circuit
 from protoq.diagnostics import Label, ProtoqError, Span
-from protoq.diagnostics.outline import Symbol
 from protoq.hybrid.core import Scalar, Variable
 from protoq.hybrid.syntax import Import, Name
 from protoq.lang.module import Module
 from protoq.lang.type_text import show_scheme
+from protoq.text.outline import Symbol
 
 Importer = Callable[[str, bool, Span], Module]
 """From what an `import` names, whether that is a quoted path, and its place, to the `.pq` module."""

@@ -8,8 +8,6 @@ from dataclasses import replace
 
 from protoq.circuit.counting import tally
 from protoq.diagnostics import Label, ProtoqError, Span, plural
-from protoq.diagnostics.limits import collector_paused, current_limits, exceeded, require_memory
-from protoq.diagnostics.progress import progress
 from protoq.hybrid import core
 from protoq.hybrid.arithmetic import checked_size, signed
 from protoq.hybrid.core import Body, Compiled, Expression, Literal, Read, Scalar, Statement, Type, Value, Variable
@@ -18,6 +16,8 @@ from protoq.hybrid.folding import Folder
 from protoq.hybrid.hoisting import split_kernel
 from protoq.hybrid.modes import require_distinct
 from protoq.hybrid.names import Names
+from protoq.resources.limits import collector_paused, current_limits, exceeded, require_memory
+from protoq.resources.progress import progress
 
 _BYTES_PER_STEP = 800
 _STEPS_BEFORE_FORECAST = 50_000

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import Any
 
 from protoq.diagnostics import ProtoqError
-from protoq.diagnostics.limits import current_limits, exceeded
+from protoq.resources.limits import current_limits, exceeded
 
 SMALL = 2**30
 """A `Nat` below this is not held against the limit on bits."""

@@ -1,4 +1,4 @@
-"""The conditions under which both evaluators run, and the located errors that stop a well-typed program."""
+"""The conditions under which programs are checked and run, and the located errors that stop a well-typed one."""
 
 from __future__ import annotations
 
@@ -8,15 +8,26 @@ from dataclasses import replace
 from pathlib import Path
 
 from protoq.diagnostics import Label, ProtoqError, Span
-from protoq.diagnostics.limits import collector_paused, current_limits, exceeded, recursion_room
-from protoq.diagnostics.memory import watch_memory
-from protoq.diagnostics.progress import progress
+from protoq.resources.limits import collector_paused, current_limits, deep_recursion, exceeded, recursion_room
+from protoq.resources.memory import watch_memory
+from protoq.resources.progress import progress
 
 _PACKAGE = Path(__file__).parent.parent
 LIBRARY = _PACKAGE / "stdlib" if (_PACKAGE / "stdlib").is_dir() else _PACKAGE.parent / "stdlib"
 """The standard library, which is inside the package in a wheel and beside it in a checkout."""
 
+_LEAST_FRAMES = 2_000_000
 FAULTS = (ProtoqError, ZeroDivisionError, RecursionError, MemoryError)
+
+
+@contextmanager
+def checking(span: Span | None) -> Iterator[None]:
+    """Room for a pass that recurses on the depth of a term, as a chain of 20,000 `let`s makes it do."""
+    try:
+        with collector_paused(), deep_recursion("this program is nested too deeply to check", span, _LEAST_FRAMES):
+            yield
+    except ProtoqError as error:
+        raise error.with_traceback(None) if error.diagnostic.span or span is None else error.at(span) from None
 
 
 @contextmanager

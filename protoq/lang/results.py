@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from protoq.circuit.circuit import Circuit
-from protoq.diagnostics.numerals import show_whole
 from protoq.lang import types, values
-from protoq.lang.patterns import instantiate_constructor
+from protoq.lang.types import instantiate_constructor
 from protoq.lang.unify import Constructed, Type, prune, unify
 from protoq.lang.values import Value
+from protoq.text.numerals import show_whole
 
 _ESCAPES = str.maketrans({"\n": "\\n", "\t": "\\t", '"': '\\"', "\\": "\\\\"})
 

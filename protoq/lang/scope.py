@@ -8,14 +8,15 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, TypeVar
 
 from protoq.diagnostics import Label, ProtoqError, Span, did_you_mean
-from protoq.lang import builtins, syntax
+from protoq.lang import builtins
 from protoq.lang.core import Entity
 from protoq.lang.faults import LIBRARY
+from protoq.lang.syntax import surface
 from protoq.lang.types import TypeName
 from protoq.lang.unify import Type, Variable
 
 if TYPE_CHECKING:
-    from protoq.stabilizer.syntax import NamedType
+    from protoq.verify.claims.syntax import NamedType
 
 Item = TypeVar("Item")
 
@@ -79,13 +80,13 @@ class Scope:
 
         return Scope(rename(self.values), rename(self.types), rename(self.stabilizers), {}, rename(self.withheld))
 
-    def value(self, name: syntax.Name, locals_: Iterable[str] = ()) -> Entity:
+    def value(self, name: surface.Name, locals_: Iterable[str] = ()) -> Entity:
         return self._find(name, self.values, "gate or constructor" if name.text[0].isupper() else "name", locals_)
 
-    def type(self, name: syntax.Name) -> TypeName | Alias:
+    def type(self, name: surface.Name) -> TypeName | Alias:
         return self._find(name, self.types, "type", ())
 
-    def _find(self, name: syntax.Name, names: Mapping[str, Item], noun: str, also: Iterable[str]) -> Item:
+    def _find(self, name: surface.Name, names: Mapping[str, Item], noun: str, also: Iterable[str]) -> Item:
         if name.text in self.withheld and name.text not in names:
             raise UnknownNameError(f"`{name.text}` cannot be imported", name.span, help=self.withheld[name.text])
         if name.text not in names:

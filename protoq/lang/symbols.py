@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from protoq.diagnostics.outline import Outline, Symbol, comment_above
 from protoq.lang.module import Module
 from protoq.lang.scope import Alias, Scope
 from protoq.lang.type_text import TypeWriter, show_scheme, show_type
 from protoq.lang.types import TypeName
+from protoq.text.outline import Outline, Symbol, comment_above
 
 
 def symbols(scope: Scope) -> Iterator[Symbol]:

@@ -9,7 +9,7 @@ from enum import Enum
 from protoq.circuit import shapes
 from protoq.circuit.shapes import Shape, WireType
 from protoq.diagnostics import Label, Span
-from protoq.lang.unify import Constructed, Type, TypeConstructor, Variable, free_variables, prune
+from protoq.lang.unify import Constructed, Type, TypeConstructor, Variable, free_variables, fresh_for, prune, substitute
 
 
 class Constraint(Enum):
@@ -154,3 +154,9 @@ def type_of(shape: Shape) -> Type:
         case shapes.UnitShape():
             return UNIT
     return BIT if shape is shapes.BIT else QUBIT
+
+
+def instantiate_constructor(constructor: Constructor) -> tuple[list[Type], Type]:
+    """The types of its fields and of its result, with fresh variables."""
+    fresh = fresh_for(free_variables(constructor.result))
+    return [substitute(field, fresh) for field in constructor.fields], substitute(constructor.result, fresh)

@@ -16,9 +16,9 @@ from protoq.circuit.circuit import Instruction
 from protoq.circuit.gates import GPHASE, Gate
 from protoq.circuit.shapes import UNIT, ListShape, PairShape, Shape, WireType, show_shape
 from protoq.diagnostics import ProtoqError, Span, plural
-from protoq.diagnostics.limits import current_limits, exceeded, require_memory
 from protoq.lang import arithmetic, core, types
 from protoq.lang.unify import Constructed, Type, prune
+from protoq.resources.limits import current_limits, exceeded, require_memory
 
 Value = Any
 

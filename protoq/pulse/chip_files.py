@@ -1,7 +1,8 @@
-"""Reads a chip from a TOML file, and names the key and the line of whatever is wrong in it."""
+"""Finds a chip by its name or reads it from a TOML file, and names the key and the line of whatever is wrong in it."""
 
 from __future__ import annotations
 
+import os
 import re
 import tomllib
 from collections.abc import Mapping, Sequence
@@ -12,11 +13,13 @@ from pathlib import Path
 from typing import Any
 
 from protoq.diagnostics import ProtoqError, Source, Span, did_you_mean
-from protoq.diagnostics.files import read_source
-from protoq.diagnostics.scanning import LOOK_ALIKES, describe_character
-from protoq.pulse.chips import DEFAULT_DURATIONS, LONGEST_NS, Chip, Coupler, Transmon
-from protoq.pulse.pstt.syntax import KEYWORDS, NAME
+from protoq.pulse.chips import DEFAULT_DURATIONS, KEYWORDS, LONGEST_NS, NAME, Chip, Coupler, Transmon, grid, line, ring
+from protoq.text.files import read_source
+from protoq.text.scanning import LOOK_ALIKES, describe_character
 
+_MOST_BUILT_IN_QUBITS = 1_000_000
+_BUILT_IN = re.compile(r"(line|ring):(\d{1,30})|grid:(\d{1,30})[x*](\d{1,30})", re.ASCII)
+_LIKE_A_BUILT_IN = re.compile(r"\w{2,}:[^/\\]*|line|ring|grid")
 _CHIP_KEYS = ("name", "durations_ns", "qubits", "couplers")
 _QUBIT_KEYS = ("name", "frequency_ghz", "anharmonicity_ghz", "t1_ns", "t2_ns", "durations_ns")
 _COUPLER_KEYS = ("qubits", "durations_ns", "zz_khz")
@@ -25,6 +28,26 @@ _STRONGEST_ZZ_KHZ = 1_000_000
 _PLACE = re.compile(r" \(at (?:line (\d+), column (\d+)|end of document)\)")
 _COMMENT = re.compile(r"#[^\n]*")
 _HEADER = re.compile(r"^[ \t]*\[\[[ \t]*(\w+)[ \t]*\]\]", re.MULTILINE)
+
+
+def load_chip(reference: str | os.PathLike[str], folder: Path = Path(), mentioned_at: Span | None = None) -> Chip:
+    """A built-in such as `line:3`, or a TOML file by its path from `folder`."""
+    if not isinstance(reference, str | os.PathLike):
+        raise ProtoqError(f"a chip is a path or a name such as `line:3`, not `{reference!r}`")
+    text = os.fspath(reference)
+    spelt = text.translate(LOOK_ALIKES).replace(" ", "").lower()
+    if built_in := _BUILT_IN.fullmatch(spelt):
+        kind, length, rows, columns = built_in.groups()
+        sides = (1, int(length)) if kind else (int(rows), int(columns))
+        if not 1 <= sides[0] * sides[1] <= _MOST_BUILT_IN_QUBITS:
+            raise ProtoqError(f"a built-in chip has from 1 to {_MOST_BUILT_IN_QUBITS:,} qubits", mentioned_at)
+        return {"line": line, "ring": ring}[kind](sides[1]) if kind else grid(*sides)
+    if (not spelt or _LIKE_A_BUILT_IN.fullmatch(spelt)) and not os.path.isfile(folder / text):
+        kind, _, size = spelt.partition(":")
+        near = [f"{known}:{size}" for known in ("line", "ring", "grid") if _BUILT_IN.fullmatch(f"{known}:{size}")]
+        usage = "the built-in chips are `line:N`, `ring:N` and `grid:RxC`; any other is a TOML file"
+        raise ProtoqError(f"there is no chip `{text}`", mentioned_at, help=did_you_mean(spelt, near) or usage)
+    return read_chip(folder / text, mentioned_at)
 
 
 def read_chip(path: Path, mentioned_at: Span | None = None) -> Chip:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -11,17 +10,14 @@ from math import pi
 from pathlib import Path
 from typing import NamedTuple
 
-from protoq.diagnostics import ProtoqError, Span, did_you_mean
-from protoq.diagnostics.scanning import LOOK_ALIKES
-
 DEFAULT_DURATIONS: Mapping[str, int] = {"SX": 20, "X": 20, "CZ": 40, "meas": 500, "reset": 500}
 NATIVE_GATES = (*DEFAULT_DURATIONS, "RZ", "delay")
+NAME = re.compile(r"[^\W\d][\w']*")
+KEYWORDS = frozenset({"box", "chip", "equal", "in", "let", "schedule"})
+"""A qubit's name is a type in PSTT, so it is a `NAME` and none of these."""
 LONGEST_NS = 10**15
 """No time is longer than this, so that each is exact as a double too."""
 
-_MOST_BUILT_IN_QUBITS = 1_000_000
-_BUILT_IN = re.compile(r"(line|ring):(\d{1,30})|grid:(\d{1,30})[x*](\d{1,30})", re.ASCII)
-_LIKE_A_BUILT_IN = re.compile(r"\w{2,}:[^/\\]*|line|ring|grid")
 _FRACTIONS_OF_PI = {pi / 4: "pi/4", pi / 2: "pi/2", 3 * pi / 4: "3*pi/4", pi: "pi"}
 NAMED_ANGLES = _FRACTIONS_OF_PI | {-angle: f"-{name}" for angle, name in _FRACTIONS_OF_PI.items()}
 """Each name parses back to exactly its angle."""
@@ -95,28 +91,6 @@ class Chip:
         if name == "CZ":
             return self.coupler_on[qubits].duration_ns
         return self.transmons[qubits[0]].durations_ns[name]
-
-
-def load_chip(reference: str | os.PathLike[str], folder: Path = Path(), mentioned_at: Span | None = None) -> Chip:
-    """A built-in such as `line:3`, or a TOML file by its path from `folder`."""
-    if not isinstance(reference, str | os.PathLike):
-        raise ProtoqError(f"a chip is a path or a name such as `line:3`, not `{reference!r}`")
-    text = os.fspath(reference)
-    spelt = text.translate(LOOK_ALIKES).replace(" ", "").lower()
-    if built_in := _BUILT_IN.fullmatch(spelt):
-        kind, length, rows, columns = built_in.groups()
-        sides = (1, int(length)) if kind else (int(rows), int(columns))
-        if not 1 <= sides[0] * sides[1] <= _MOST_BUILT_IN_QUBITS:
-            raise ProtoqError(f"a built-in chip has from 1 to {_MOST_BUILT_IN_QUBITS:,} qubits", mentioned_at)
-        return {"line": line, "ring": ring}[kind](sides[1]) if kind else grid(*sides)
-    if (not spelt or _LIKE_A_BUILT_IN.fullmatch(spelt)) and not os.path.isfile(folder / text):
-        kind, _, size = spelt.partition(":")
-        near = [f"{known}:{size}" for known in ("line", "ring", "grid") if _BUILT_IN.fullmatch(f"{known}:{size}")]
-        usage = "the built-in chips are `line:N`, `ring:N` and `grid:RxC`; any other is a TOML file"
-        raise ProtoqError(f"there is no chip `{text}`", mentioned_at, help=did_you_mean(spelt, near) or usage)
-    from protoq.pulse.chip_files import read_chip
-
-    return read_chip(folder / text, mentioned_at)
 
 
 def line(length: int) -> Chip:

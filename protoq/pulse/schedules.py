@@ -11,14 +11,14 @@ from protoq.circuit import gates
 from protoq.circuit.builder import Builder
 from protoq.circuit.circuit import Circuit
 from protoq.circuit.shapes import BIT, qubits
-from protoq.diagnostics.progress import progress
-from protoq.diagnostics.room import room_for_hierarchy
 from protoq.pulse.chips import Chip
 from protoq.pulse.lowering.lower import lower
 from protoq.pulse.pstt.checker import Judgement, check
 from protoq.pulse.pstt.printer import show_chip_line, show_declaration
 from protoq.pulse.pstt.syntax import Declaration, qubits_of
 from protoq.pulse.timelines import Timelines
+from protoq.resources.gate_budget import room_for_hierarchy
+from protoq.resources.progress import progress
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,9 +16,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from protoq.diagnostics import plural
-from protoq.diagnostics.limits import require_memory
 from protoq.pulse.chips import Chip, NativeGate
 from protoq.pulse.timelines import Timelines
+from protoq.resources.limits import require_memory
 
 PULSED = ("SX", "X", "CZ")
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from protoq.diagnostics import Span
-from protoq.diagnostics.limits import collector_paused, current_limits, deep_recursion, exceeded
+from protoq.resources.limits import collector_paused, current_limits, deep_recursion, exceeded
 
 # A step of this compiler costs about as much time and memory as that many gates of a finished circuit.
 _GATES_IN_A_STEP = 50

@@ -9,9 +9,8 @@ from functools import partial
 from protoq.circuit.circuit import Circuit
 from protoq.circuit.shapes import Shape, tuple_shape
 from protoq.diagnostics import Diagnostic, Label, LimitError, ProtoqError, Source, Span, did_you_mean
-from protoq.diagnostics.outline import Outline, Symbol, comment_above
-from protoq.diagnostics.progress import progress
 from protoq.lang.unify import Type
+from protoq.resources.progress import progress
 from protoq.signe import lowering
 from protoq.signe.budget import Budget, allowed_steps, deep_terms
 from protoq.signe.inference import Definitions, Typed
@@ -21,6 +20,7 @@ from protoq.signe.morphism import Morphism
 from protoq.signe.parser import parse_expression, parse_module
 from protoq.signe.syntax import Binder, Definition, Name, Term
 from protoq.signe.types import Printer, holds_function, is_first_order, shape_of, uncurried
+from protoq.text.outline import Outline, Symbol, comment_above
 
 _LONGEST_TYPE = 1_000_000
 _LONGEST_QUOTED = 40

@@ -11,10 +11,10 @@ from typing import Any
 from lark import Token
 
 from protoq.diagnostics import ProtoqError, Source, Span
-from protoq.diagnostics.grammar import Grammar, SyntaxBuilder
-from protoq.diagnostics.scanning import UnfinishedError, scan
 from protoq.signe import scalars, syntax
 from protoq.signe.syntax import Binder, Definition, Name, Pattern, Scalar, Term, TypeSyntax
+from protoq.text.grammar import Grammar, SyntaxBuilder
+from protoq.text.scanning import UnfinishedError, scan
 
 _KEYWORDS = frozenset({"if", "then", "else", "let", "in"})
 _HALF = 0.5**0.5

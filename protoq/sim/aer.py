@@ -13,12 +13,12 @@ from protoq.circuit import gates
 from protoq.circuit.circuit import Instruction, Wires
 from protoq.diagnostics import ProtoqError, plural
 from protoq.diagnostics.extras import require_extra
-from protoq.diagnostics.limits import require_memory
+from protoq.resources.limits import require_memory
 from protoq.sim.basis import BasisStates, index_bits
 from protoq.sim.classical import ASSERTED, DIAGONAL, FLIPS, NEGLIGIBLE, false_assertion
 from protoq.sim.outcomes import Outcomes
 from protoq.sim.preparation import Operation
-from protoq.sim.statevector import root_matrix
+from protoq.sim.statevector.dense import root_matrix
 
 _FEWEST_QUBITS = 22
 _FEWEST_QUBITS_ON_FEW_CORES = 25

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from protoq.circuit.circuit import Instruction, Wires
 from protoq.diagnostics import plural
-from protoq.diagnostics.limits import require_memory
+from protoq.resources.limits import require_memory
 from protoq.sim.classical import ASSERTED, act
 
 Flags = NDArray[np.bool_]

@@ -11,8 +11,8 @@ from protoq.circuit.circuit import Call, Circuit, Instruction, Wires
 from protoq.circuit.counting import tally
 from protoq.circuit.hierarchy import resolve, subcircuits
 from protoq.circuit.walk import permutation_power
-from protoq.diagnostics.limits import recursion_room
-from protoq.diagnostics.progress import Task, progress
+from protoq.resources.limits import recursion_room
+from protoq.resources.progress import Task, progress
 from protoq.sim.classical import ASSERTED, DIAGONAL, FLIPS, act, false_assertion
 
 Flip = tuple[int, int, int, int]

@@ -12,13 +12,13 @@ from protoq.circuit.circuit import Circuit, Instruction, Wires
 from protoq.circuit.counting import width
 from protoq.circuit.shapes import BIT
 from protoq.diagnostics import LimitError, ProtoqError
-from protoq.diagnostics.limits import limits, memory_budget
-from protoq.diagnostics.progress import Task, progress
+from protoq.resources.limits import limits, memory_budget
+from protoq.resources.progress import Task, progress
 from protoq.sim.bits import run_bits
 from protoq.sim.classical import SUPERPOSING
+from protoq.sim.clifford.stim_text import is_clifford, is_linear
 from protoq.sim.preparation import Operation, flat_circuit, instructions_of, lay_out, preparing, read_input
 from protoq.sim.staging import bring_forward, most_axes, stage
-from protoq.sim.stim_text import is_clifford, is_linear
 
 if TYPE_CHECKING:
     from protoq.sim.outcomes import Outcomes
@@ -121,7 +121,7 @@ class _Run:
         return Outcomes(readout, outputs, self.shots, self.seed)
 
     def _parities(self, start: list[Operation]) -> Outcomes:
-        from protoq.sim.clifford import ParityRun
+        from protoq.sim.clifford.parities import ParityRun
 
         run, flat = ParityRun(), flat_circuit(self.circuit)
         run.extend(*_unzipped(start))
@@ -130,8 +130,8 @@ class _Run:
         return outcomes
 
     def _stim(self, body: list[Operation], readout: list[Operation], outputs: Wires) -> Outcomes:
-        from protoq.sim.clifford import ParityRun
-        from protoq.sim.tableaux import TableauRun
+        from protoq.sim.clifford.parities import ParityRun
+        from protoq.sim.clifford.tableaux import TableauRun
 
         if all(map(is_linear, _distinct(body))):
             linear, rest = bring_forward(readout, is_linear)
@@ -144,7 +144,7 @@ class _Run:
 
     def _amplitudes(self, method: str | None, body: list[Operation], axes: int, outcomes: Outcomes) -> str:
         from protoq.sim.aer import run_aer, suits_aer
-        from protoq.sim.amplitudes import AmplitudeRun
+        from protoq.sim.statevector.amplitudes import AmplitudeRun
 
         if method != "aer":
             run = AmplitudeRun(body, axes, outcomes, self.task)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from protoq.circuit.circuit import Wires
 from protoq.diagnostics import LimitError, plural
 from protoq.diagnostics.errors import rounded
-from protoq.diagnostics.limits import current_limits, flag, in_bytes, memory_budget, require_memory
+from protoq.resources.limits import current_limits, flag, in_bytes, memory_budget, require_memory
 from protoq.sim.basis import BasisStates, Flags, Indices, Weights, group_columns
 from protoq.sim.classical import ASSERTED, NEGLIGIBLE, ROUNDING, false_assertion
 from protoq.sim.preparation import Operation

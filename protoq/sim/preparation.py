@@ -9,7 +9,7 @@ from protoq.circuit.hierarchy import subcircuits
 from protoq.circuit.shapes import BIT, QUBIT
 from protoq.circuit.walk import Walk, flatten
 from protoq.diagnostics import ProtoqError, plural
-from protoq.diagnostics.limits import current_limits, exceeded, require_memory
+from protoq.resources.limits import current_limits, exceeded, require_memory
 
 Operation = tuple[Instruction, Wires]
 

@@ -9,7 +9,8 @@ import pytest
 
 import protoq
 from protoq.api.loading import LANGUAGES
-from protoq.cli.main import COMMANDS, command_parser
+from protoq.cli.main import COMMANDS
+from protoq.cli.running import command_parser
 from protoq.lang.symbols import symbols
 from protoq.program import library_module, library_names
 from tests.conftest import ROOT

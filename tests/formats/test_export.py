@@ -10,7 +10,7 @@ import stim
 from qiskit import qasm2, qasm3
 
 import protoq
-from protoq.formats.qasm3_spelling import show_angle
+from protoq.formats.qasm_out.spelling import show_angle
 from tests.circuit.oracle import matrix_of
 from tests.formats.oracle import on_clean_ancillas
 

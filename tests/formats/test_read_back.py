@@ -14,8 +14,8 @@ from protoq.circuit.builder import Builder
 from protoq.circuit.circuit import Instruction
 from protoq.circuit.shapes import qubits
 from protoq.diagnostics import Source
-from protoq.formats.clifford import stim_gates
-from protoq.formats.qasm_reader import read_qasm
+from protoq.formats.qasm_in.reader import read_qasm
+from protoq.formats.stim_gates import stim_gates
 from tests.circuit.oracle import QISKIT, matrix_of, operator, random_circuit, with_controls
 from tests.formats.oracle import assert_same, on_clean_ancillas, outcomes, qiskit_outcomes, random_measuring
 from tests.formats.quipper import quipper_to_qiskit

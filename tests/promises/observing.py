@@ -1,4 +1,4 @@
-"""What a release promises, as plain data. `python -m tests.promises.observing FOLDER` records it for the files there."""
+"""What a release promises, as plain data. `python -m tests.promises.observing FOLDER` records it for those files."""
 
 import contextlib
 import dataclasses
@@ -10,7 +10,8 @@ import sys
 from pathlib import Path
 
 import protoq
-from protoq.cli.main import COMMANDS, command_parser, main
+from protoq.cli.main import COMMANDS, main
+from protoq.cli.running import command_parser
 from protoq.lang.symbols import symbols
 from protoq.program import initial_scope, library_module, library_names
 

@@ -3,7 +3,8 @@ from pathlib import Path
 import pytest
 
 import protoq
-from protoq.pulse.chips import NativeGate, load_chip
+from protoq.pulse.chip_files import load_chip
+from protoq.pulse.chips import NativeGate
 
 CHIP = """
 durations_ns = { CZ = 60, meas = 300 }

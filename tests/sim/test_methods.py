@@ -8,7 +8,7 @@ import pytest
 from scipy.stats import binomtest
 
 from protoq import Circuit, ProtoqError
-from protoq.sim import amplitudes, fusion, statevector
+from protoq.sim.statevector import amplitudes, fusion
 from tests.sim.density import CLASSICAL, CLIFFORD, UNIVERSAL, FalseAssertionError, distribution, random_run
 
 SCALE = int(os.environ.get("PROTOQ_FUZZ", "1"))
@@ -22,7 +22,7 @@ TUNINGS = {
     "sparse overflowing": {
         (amplitudes, "_ALWAYS_DENSE"): 0, (amplitudes, "_COST_OF_A_TERM"): 0, (amplitudes, "_MOST_TERMS"): 3,
     },
-    "fused": {(fusion, "_WORTH_FUSING"): 0, (fusion, "_DENSE_WIRES"): 3, (statevector, "_FEW_QUBITS"): 0},
+    "fused": {(fusion, "_WORTH_FUSING"): 0, (fusion, "_DENSE_WIRES"): 3, (dense, "_FEW_QUBITS"): 0},
     "in batches": {(amplitudes, "_AMPLITUDES_IN_A_BATCH"): 4},
 }  # fmt: skip
 

@@ -130,7 +130,7 @@ def test_what_would_not_fit_is_refused(simulate):
 
 @pytest.mark.parametrize("expression", ["spread 40", "qft 60", "map (RY 1.0) (spread 60)"])
 def test_a_state_that_is_sure_not_to_fit_is_never_begun(simulate, monkeypatch, expression):
-    monkeypatch.delattr("protoq.sim.sparse.SparseState.step")
+    monkeypatch.delattr("protoq.sim.statevector.sparse.SparseState.step")
     with pytest.raises(LimitError, match=r"a state vector of [46]0 qubits"):
         simulate(expression, shots=1)
 

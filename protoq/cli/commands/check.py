@@ -9,17 +9,14 @@ example:
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
-from textwrap import indent
 from typing import Any
 
 from protoq.api.loading import load
-from protoq.api.report import Report
 from protoq.cli import terminal
-from protoq.cli.arguments import add_json, add_settings, apply_settings
-from protoq.diagnostics import ProtoqError, plural
-from protoq.diagnostics.render import printable
-
-_CLAIM_WIDTH = 100
+from protoq.cli.arguments import add_json
+from protoq.cli.settings import add_settings, apply_settings
+from protoq.cli.verdicts import describe
+from protoq.diagnostics import ProtoqError
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -48,24 +45,3 @@ def run(arguments: Namespace) -> int:
         terminal.say_json({"checks": checks})
     verdicts = {check["verdict"] for check in checks}
     return 1 if faulty or "refuted" in verdicts else 3 if "undecided" in verdicts else 0
-
-
-def describe_checks(report: Report, file: str | None) -> list[str]:
-    lines = []
-    for check in report.checks:
-        claim = " ".join(check.claim.split())
-        claim = claim if len(claim) <= _CLAIM_WIDTH else claim[: _CLAIM_WIDTH - 3] + "..."
-        lines.append((f"{file}:{check.line}: " if file else "") + f"{check.verdict}: {claim}")
-        if check.explanation:
-            lines.append(indent(check.explanation, "    "))
-    return lines
-
-
-def describe(report: Report, file: str) -> str:
-    lines = [*report.judgements, *describe_checks(report, file)]
-    if not report.ok:
-        proved = sum(check.verdict == "proved" for check in report.checks)
-        lines.append(f"{file}: {proved} of {plural(len(report.checks), 'check')} proved")
-    else:
-        lines.append(f"{file}: ok" + (f", {plural(len(report.checks), 'check')} proved" if report.checks else ""))
-    return printable("\n".join(lines))

@@ -14,7 +14,8 @@ from argparse import ArgumentParser, Namespace
 from importlib import import_module
 
 from protoq.api.loading import language_of, loads
-from protoq.cli.arguments import UsageError, add_json, add_settings, add_subject, apply_settings, load_program
+from protoq.cli.arguments import UsageError, add_json, add_subject, load_program
+from protoq.cli.settings import add_settings, apply_settings
 
 _COMPILERS = {"sg": "protoq.cli.signe", "pqh": "protoq.cli.hybrid"}
 

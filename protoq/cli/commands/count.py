@@ -12,7 +12,7 @@ from argparse import ArgumentParser, Namespace
 
 from protoq.cli import terminal
 from protoq.cli.arguments import add_json, add_subject, load_circuit
-from protoq.diagnostics.numerals import show_whole
+from protoq.text.numerals import show_whole
 
 
 def configure(parser: ArgumentParser) -> None:

@@ -15,7 +15,8 @@ from argparse import ArgumentParser, Namespace
 from protoq.api.exporting import FORMATS
 from protoq.api.loading import language_of
 from protoq.cli import terminal
-from protoq.cli.arguments import add_output, add_settings, add_subject, apply_settings, expression_of, load_program
+from protoq.cli.arguments import add_output, add_subject, expression_of, load_program
+from protoq.cli.settings import add_settings, apply_settings
 
 _BY_EXTENSION = {"stim": "stim", "quipper": "quipper", "quip": "quipper"}
 

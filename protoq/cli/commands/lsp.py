@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 
-from protoq.cli.main import reporting_faults
+from protoq.cli.running import reporting_faults
 from protoq.diagnostics.extras import require_extra
 
 
@@ -19,7 +19,7 @@ def configure(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     if reporting_faults(lambda: 0 if require_extra("pygls.lsp.server", "lsp", "the language server") else 1):
         return 1
-    from protoq.cli.server import create_server
+    from protoq.cli.editor.server import create_server
 
     create_server().start_io()
     return 0

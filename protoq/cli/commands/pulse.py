@@ -10,16 +10,12 @@ examples:
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
-from heapq import nlargest
 
 from protoq.api.pulses import MAPS, SOLVERS, PulseResult
-from protoq.cli import terminal
 from protoq.cli.arguments import UsageError, add_json, add_output, add_sampling
 from protoq.cli.commands.schedule import add_scheduling, load_schedule
-from protoq.diagnostics import Diagnostic, plural
+from protoq.cli.outcomes import listed, print_result, remainder
 from protoq.draw.figures import figure_format
-
-_MOST_OUTCOMES_LISTED = 32
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -42,12 +38,7 @@ def run(arguments: Namespace) -> int:
         name: getattr(arguments, name) for name in ("input", "noiseless", "solver", "shots", "seed", "map", "drag")
     }
     result = load_schedule(arguments).pulse(**chosen, plot=arguments.output)
-    if arguments.json:
-        terminal.say_json(result.to_dict())
-    else:
-        terminal.say(_table(result))
-    for warning in result.warnings:
-        terminal.complain(Diagnostic(warning, severity="warning"))
+    print_result(result, _table, arguments)
     return 0
 
 
@@ -61,10 +52,8 @@ def _table(result: PulseResult) -> str:
         ("probabilities" if result.counts is None else "counts", ""),
     ]
     outcomes = result.counts or result.probabilities
-    listed = sorted(nlargest(_MOST_OUTCOMES_LISTED, outcomes, key=outcomes.__getitem__))
-    rows += [(f"  {key or '()'}", str(outcomes[key]) if result.counts else f"{outcomes[key]:.6f}") for key in listed]
+    keys = sorted(listed(outcomes))
+    rows += [(f"  {key or '()'}", str(outcomes[key]) if result.counts else f"{outcomes[key]:.6f}") for key in keys]
     margin = max(len(name) for name, value in rows if value) + 2
     lines = [f"{name:<{margin}}{value}".rstrip() for name, value in rows]
-    if len(listed) < len(outcomes):
-        lines.append(f"  and {plural(len(outcomes) - len(listed), 'other outcome')}, which --json lists")
-    return "\n".join(lines)
+    return "\n".join([*lines, *(f"  {line}" for line in remainder(outcomes, keys))])

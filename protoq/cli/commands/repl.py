@@ -14,10 +14,10 @@ import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable, Iterator
 
-from protoq.cli.interpreter import Interpreter, is_unfinished
-from protoq.cli.main import reporting_faults
+from protoq.cli.repl.interpreter import Interpreter, is_unfinished
+from protoq.cli.running import reporting_faults
 from protoq.diagnostics import ProtoqError, Source
-from protoq.diagnostics.scanning import UnfinishedError, scan
+from protoq.text.scanning import UnfinishedError, scan
 
 _DECLARATION = re.compile(r"\s*(def|type|data|wire|gate|import|check|stabilizer)\b")
 _CONTINUATION = re.compile(r"\s+[^\s:]|\|")
@@ -37,7 +37,7 @@ def run(arguments: Namespace) -> int:
     if arguments.file is not None and reporting_faults(load) and not interpreter.interactive:
         return 1
     if interpreter.interactive:
-        from protoq.cli.prompt import typed_entries
+        from protoq.cli.repl.prompt import typed_entries
 
         entries = typed_entries(interpreter.session)
     else:

@@ -20,12 +20,11 @@ from protoq.cli.arguments import (
     UsageError,
     add_json,
     add_sampling,
-    add_settings,
     add_subject,
-    apply_settings,
     expression_of,
     load_program,
 )
+from protoq.cli.settings import add_settings, apply_settings
 from protoq.cli.showing import show_value
 
 

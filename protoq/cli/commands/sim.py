@@ -9,16 +9,14 @@ example:
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
-from heapq import nlargest
 
 from protoq.api.simulating import METHODS, Simulation
 from protoq.cli import terminal
 from protoq.cli.arguments import add_json, add_output, add_sampling, add_subject, load_circuit
-from protoq.diagnostics import Diagnostic, plural
+from protoq.cli.outcomes import listed, print_result, remainder
 from protoq.draw.figures import figure_format
 
 _MOST_LINES = 4096
-_LINES_OF_A_SUMMARY = 32
 _LONGEST_BAR = 30
 
 
@@ -37,20 +35,13 @@ def run(arguments: Namespace) -> int:
     result = load_circuit(arguments).simulate(arguments.input, arguments.shots, arguments.seed, arguments.method)
     if arguments.output is not None:
         result.plot(arguments.output)
-    if arguments.json:
-        terminal.say_json(result.to_dict())
-    else:
-        terminal.say(_table(result))
-    for warning in result.warnings:
-        terminal.complain(Diagnostic(warning, severity="warning"))
+    print_result(result, _table, arguments)
     return 0
 
 
 def _table(result: Simulation) -> str:
     outcomes = result.counts or result.probabilities or {}
-    keys = list(outcomes)
-    if len(keys) > _MOST_LINES:
-        keys = nlargest(_LINES_OF_A_SUMMARY, keys, key=outcomes.__getitem__)
+    keys = listed(outcomes, _MOST_LINES)
     values = [str(outcomes[key]) if result.counts else f"{outcomes[key]:.6g}" for key in keys]
     margin, most = max(map(len, values)), max(outcomes.values())
     block = "█" if terminal.has_unicode() else "#"
@@ -58,6 +49,4 @@ def _table(result: Simulation) -> str:
     for key, value in zip(keys, values, strict=True):
         bar = block * round(_LONGEST_BAR * outcomes[key] / most) if len(keys) > 1 and len(key) <= 64 else ""
         lines.append(f"{key or '()'}  {value:{'>' if result.counts else '<'}{margin}}  {bar}".rstrip())
-    if len(keys) < len(outcomes):
-        lines.append(f"and {plural(len(outcomes) - len(keys), 'other outcome')}, which --json lists")
-    return "\n".join([*lines, f"method: {result.method}"])
+    return "\n".join([*lines, *remainder(outcomes, keys), f"method: {result.method}"])

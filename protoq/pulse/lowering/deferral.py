@@ -18,10 +18,10 @@ from protoq.circuit.gates import GATES, Gate
 from protoq.circuit.shapes import BIT, QUBIT
 from protoq.circuit.walk import Walk
 from protoq.diagnostics import ProtoqError
-from protoq.diagnostics.room import Tab
 from protoq.pulse.chips import LONGEST_NS
 from protoq.pulse.lowering.controls import without_ancillas
 from protoq.pulse.lowering.rotations import Rotation, rotation_of
+from protoq.resources.gate_budget import Tab
 
 _H = rotation_of(gates.H)
 _X = rotation_of(gates.X)

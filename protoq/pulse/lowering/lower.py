@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 from protoq.circuit.circuit import Circuit
 from protoq.diagnostics import ProtoqError, plural
-from protoq.diagnostics.limits import require_memory
-from protoq.diagnostics.progress import progress
 from protoq.pulse.chips import Chip, line
 from protoq.pulse.lowering.deferral import Deferred, defer
 from protoq.pulse.lowering.routing import route
 from protoq.pulse.lowering.timing import TermWriter, start_times
 from protoq.pulse.pstt.syntax import Assumption, Declaration, QubitType, tensor_of
+from protoq.resources.limits import require_memory
+from protoq.resources.progress import progress
 
 _BYTES_PER_NATIVE_GATE = 700
 

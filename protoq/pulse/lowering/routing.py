@@ -5,12 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from protoq.diagnostics.progress import progress
-from protoq.diagnostics.room import Tab
 from protoq.pulse.chips import Chip, NativeGate
 from protoq.pulse.lowering.deferral import Deferred, Entangle, Turn
 from protoq.pulse.lowering.placement import Distances, place
 from protoq.pulse.lowering.rotations import Rotation, compose, spell
+from protoq.resources.gate_budget import Tab
+from protoq.resources.progress import progress
 
 _EMPTY = -1
 _WEIGHTS_AHEAD = (4, 2)

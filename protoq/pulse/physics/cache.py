@@ -12,8 +12,8 @@ from pathlib import Path
 import numpy as np
 
 from protoq.diagnostics import ProtoqError
-from protoq.diagnostics.files import cache_folder, write_file
 from protoq.pulse.signals import Complexes
+from protoq.text.files import cache_folder, write_file
 
 _DIGEST_BYTES = sha256().digest_size
 _LARGEST_ENTRY = 2**22

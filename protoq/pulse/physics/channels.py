@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from protoq.diagnostics.progress import progress
 from protoq.pulse.physics.library import Library
 from protoq.pulse.physics.readout import History
 from protoq.pulse.physics.stages import LEVELS, SAMPLES_PER_STAGE, Experiment, frame_change, free_phase
 from protoq.pulse.signals import PULSED, Complexes, channel_qubits, reduced
 from protoq.pulse.timelines import Event
+from protoq.resources.progress import progress
 
 _SAMPLES_PER_WAIT = 32
 _SIZE = LEVELS**2

@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 import qutip
 
-from protoq.diagnostics.progress import progress
 from protoq.pulse.physics.model import Dynamics
 from protoq.pulse.physics.readout import History, marginal
 from protoq.pulse.physics.stages import (
@@ -18,6 +17,7 @@ from protoq.pulse.physics.stages import (
     tensor_product,
 )
 from protoq.pulse.signals import Complexes, Signals
+from protoq.resources.progress import progress
 
 
 def run_full(experiment: Experiment, signals: Signals, history: History | None) -> Complexes:

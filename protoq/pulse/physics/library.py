@@ -11,10 +11,10 @@ from types import ModuleType
 import numpy as np
 
 from protoq.diagnostics import LimitError
-from protoq.diagnostics.progress import progress
 from protoq.pulse.chips import Chip, NativeGate, Transmon
 from protoq.pulse.physics.cache import cached
 from protoq.pulse.signals import Complexes, Envelope, channel_qubits
+from protoq.resources.progress import progress
 
 _LONGEST_PULSE_NS = 20_000
 _MOST_CYCLES = 6_000

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from protoq.pulse.physics.stages import LEVELS, Experiment
 from protoq.pulse.signals import Complexes
-from protoq.sim.exact import Branch
+from protoq.sim.statevector.exact import Branch
 
 Reals = NDArray[np.float64]
 

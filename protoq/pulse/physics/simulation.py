@@ -7,15 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from protoq.diagnostics import LimitError, plural
-from protoq.diagnostics.limits import require_memory
 from protoq.pulse.physics.channels import run_channels
 from protoq.pulse.physics.library import Library
 from protoq.pulse.physics.readout import History, Readout, Reals
 from protoq.pulse.physics.stages import LEVELS, Experiment
 from protoq.pulse.schedules import CheckedSchedule
 from protoq.pulse.signals import signals_of
-from protoq.sim.exact import output_mixture
+from protoq.resources.limits import require_memory
 from protoq.sim.preparation import read_input
+from protoq.sim.statevector.exact import output_mixture
 
 DEFAULT_TRAJECTORIES = 200
 

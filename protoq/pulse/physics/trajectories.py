@@ -18,11 +18,11 @@ import qutip
 from qutip.solver import parallel
 
 from protoq.diagnostics import ProtoqError
-from protoq.diagnostics.progress import progress
 from protoq.pulse.physics.model import Dynamics
 from protoq.pulse.physics.readout import History, Readout, Reals, marginal
 from protoq.pulse.physics.stages import LEVELS, Experiment, Projection, Stage, frame_change, tensor_product
 from protoq.pulse.signals import Complexes, Signals
+from protoq.resources.progress import progress
 
 _MOST_BATCHES = 100
 _SLICES_FOR_A_PLOT = 6

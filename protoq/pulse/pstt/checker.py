@@ -10,7 +10,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from protoq.diagnostics import Label, ProtoqError, Span, did_you_mean, plural
-from protoq.diagnostics.limits import current_limits, exceeded, recursion_room
 from protoq.pulse.chips import LONGEST_NS, NATIVE_GATES, Chip, NativeGate
 from protoq.pulse.pstt.clocks import Clock, synchronise
 from protoq.pulse.pstt.printer import show_type
@@ -33,6 +32,7 @@ from protoq.pulse.pstt.syntax import (
     tensor_of,
 )
 from protoq.pulse.timelines import Timelines
+from protoq.resources.limits import current_limits, exceeded, recursion_room
 
 _LONGEST_TYPE_SHOWN = 200
 _MOST_QUBITS_NAMED = 4

@@ -5,12 +5,13 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from protoq.diagnostics import Label, ProtoqError, Source, Span, did_you_mean
-from protoq.diagnostics.progress import progress
-from protoq.diagnostics.room import room_for_hierarchy
-from protoq.pulse.chips import Chip, load_chip
+from protoq.pulse.chip_files import load_chip
+from protoq.pulse.chips import Chip
 from protoq.pulse.pstt.checker import Judgement, check
 from protoq.pulse.pstt.parser import Item, parse
 from protoq.pulse.pstt.syntax import ChipLine, Declaration, Equation
+from protoq.resources.gate_budget import room_for_hierarchy
+from protoq.resources.progress import progress
 
 
 @dataclass(frozen=True)

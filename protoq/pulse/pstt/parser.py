@@ -11,10 +11,8 @@ from typing import Any
 from lark import Token
 
 from protoq.diagnostics import ProtoqError, Source, Span
-from protoq.diagnostics.grammar import Grammar, SyntaxBuilder
-from protoq.pulse.chips import LONGEST_NS, NAMED_ANGLES, NativeGate
+from protoq.pulse.chips import KEYWORDS, LONGEST_NS, NAMED_ANGLES, NativeGate
 from protoq.pulse.pstt.syntax import (
-    KEYWORDS,
     Apply,
     Assumption,
     Box,
@@ -32,6 +30,7 @@ from protoq.pulse.pstt.syntax import (
     tensor_of,
     tuple_of,
 )
+from protoq.text.grammar import Grammar, SyntaxBuilder
 
 Item = ChipLine | Declaration | Equation
 

@@ -2,16 +2,12 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from protoq.diagnostics import Span
 from protoq.pulse.chips import NativeGate
-
-NAME = re.compile(r"[^\W\d][\w']*")
-KEYWORDS = frozenset({"box", "chip", "equal", "in", "let", "schedule"})
 
 
 @dataclass(frozen=True, eq=False, slots=True)

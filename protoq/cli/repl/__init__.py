@@ -1,0 +1,1 @@
+"""The REPL and the notebook magic, which share one session."""

@@ -1,0 +1,186 @@
+"""What the REPL does with one entry: declarations, an expression, or a command that starts with a colon."""
+
+from __future__ import annotations
+
+import os
+import re
+import textwrap
+from argparse import ArgumentParser
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+
+from protoq.api.circuit import Circuit
+from protoq.api.exporting import FORMATS
+from protoq.cli import terminal
+from protoq.cli.arguments import UsageError
+from protoq.cli.repl.session import Declared, Session
+from protoq.cli.running import command_parser, execute, reporting_faults
+from protoq.cli.showing import show_value
+from protoq.cli.verdicts import describe_checks
+from protoq.diagnostics import ProtoqError, Source, did_you_mean
+from protoq.diagnostics.render import printable
+from protoq.lang.syntax.parser import parse_entry
+from protoq.program import Loader, library_names
+from protoq.text.outline import Symbol
+from protoq.text.scanning import UnfinishedError
+
+HELP = {
+    "type": "EXPR    its type",
+    "trace": "EXPR    the derivation of its value, by the paper's rules",
+    "count": "EXPR    a circuit's gates, wires, depth and duration",
+    "draw": "EXPR    its drawing",
+    "sim": "EXPR    its output probabilities",
+    "infer": "EXPR    its stabilizer type",
+    "export": "EXPR    its OpenQASM 3; or name a format first: qasm2, stim, quipper",
+    "schedule": "EXPR    its pulse schedule",
+    "pulse": "EXPR    a simulation of its pulses",
+    "doc": "NAME    a name's type and comment",
+    "browse": "[MODULE]  your definitions, or those of a standard module",
+    "load": "FILE    add the definitions of a .pq, .sg or .qasm file",
+    "reload": "        read the loaded files again",
+    "help": "        this list",
+    "quit": "        leave, as Ctrl-D does",
+}
+_ON_CIRCUITS = ("count", "draw", "sim", "infer", "export", "schedule", "pulse")
+
+
+def is_unfinished(text: str) -> bool:
+    """Whether more lines could complete an entry that is not complete yet."""
+    if text.lstrip().startswith(":"):
+        return sum(map(text.count, "([{")) > sum(map(text.count, ")]}"))
+    try:
+        parse_entry(Source.of(text))
+    except ProtoqError as error:
+        return isinstance(error, UnfinishedError)
+    return False
+
+
+class Interpreter:
+    def __init__(self, name: str, interactive: bool) -> None:
+        self.session = Session(name)
+        self.interactive = interactive
+        self.finished = False
+        self.commands: dict[str, Callable[[str], object]] = {
+            name: partial(self.on_circuit, name) if name in _ON_CIRCUITS else getattr(self, name) for name in HELP
+        }
+
+    def handle(self, text: str) -> None:
+        def work() -> int:
+            if text.lstrip().startswith(":"):
+                self.command(text.strip()[1:])
+            else:
+                self.entry(text)
+            return 0
+
+        reporting_faults(work)
+
+    def entry(self, text: str) -> None:
+        result = self.session.enter(text)
+        if isinstance(result, Declared):
+            self.show_declared(result)
+            return
+        block = isinstance(result.value, Circuit) or (isinstance(result.value, str) and "\n" in result.value)
+        shown = show_value(result.value, bare_strings=block)
+        terminal.say(f"{shown.rstrip()}\n : {result.type}" if block else f"{shown} : {result.type}")
+
+    def show_declared(self, declared: Declared) -> None:
+        self.list_symbols(declared.symbols if self.interactive else [])
+        if declared.report.checks:
+            terminal.say(printable("\n".join(describe_checks(declared.report, None))))
+
+    def command(self, text: str) -> None:
+        word, rest = [*text.split(maxsplit=1), "", ""][:2]
+        # A prefix will do, and the first command that it fits wins.
+        name = next((name for name in HELP if word and name.startswith(word)), "help" if word == "?" else None)
+        if name is None:
+            near = did_you_mean(f":{word}", [f":{name}" for name in HELP])
+            raise ProtoqError(f"unknown command `:{word}`", help=near or "`:help` lists the commands")
+        if not rest and HELP[name].startswith(("NAME", "FILE")):
+            raise ProtoqError(f"`:{name}` needs a {HELP[name][:4].lower()}")
+        self.commands[name](rest)
+
+    def type(self, expression: str) -> None:
+        expression = expression or "main"
+        terminal.say(f"{' '.join(expression.split())} : {self.session.program.type(expression)}")
+
+    def trace(self, expression: str) -> None:
+        terminal.say(show_value(self.session.program.eval(expression or "main", trace=terminal.say)))
+
+    def on_circuit(self, name: str, text: str) -> None:
+        parser = command_parser(name)
+        parser.prog, parser.usage = f":{name}", f":{name} [options] EXPR"
+        flags, expression = _split_flags(parser, text)
+        if name == "export" and not any(flag.startswith("--to") for flag in flags):
+            first, rest = [*expression.split(maxsplit=1), "", ""][:2]
+            flags.append(f"--to={first if first in FORMATS else 'qasm3'}")
+            expression = rest if first in FORMATS else expression
+        try:
+            arguments = parser.parse_args(flags)
+            arguments.program, arguments.expression = self.session.program, expression or "main"
+            execute(parser, arguments)
+        except (SystemExit, UsageError):
+            pass  # the parser has said what is wrong, or printed its help
+
+    def doc(self, name: str) -> None:
+        known = self.session.describe(self.session.scope)
+        found = [symbol for symbol in known if symbol.name == name]
+        if not found:
+            raise ProtoqError(f"unknown name `{name}`", help=did_you_mean(name, [symbol.name for symbol in known]))
+        for symbol in found:
+            self.list_symbols([symbol])
+            if symbol.comment:
+                terminal.say(printable(textwrap.fill(symbol.comment, 100, initial_indent="  ", subsequent_indent="  ")))
+
+    def browse(self, module: str) -> None:
+        if module:
+            exports = Loader().import_module(module, False, Source.of(module, "<repl>").whole()).exports
+            self.list_symbols(self.session.describe(exports.exported(None)))
+        elif own := self.session.own_symbols():
+            self.list_symbols(own)
+        else:
+            terminal.remark(f"nothing is defined yet; `:browse MODULE` lists one of {', '.join(library_names())}")
+
+    def list_symbols(self, symbols: Sequence[Symbol]) -> None:
+        for symbol in symbols:
+            terminal.say(printable(f"{symbol.name} : {symbol.signature}"))
+
+    def load(self, path: str) -> None:
+        self.session.load(os.path.expanduser(path.strip("\"'")))
+        if self.interactive:
+            terminal.remark(printable(f"loaded {path}"))
+
+    def reload(self, _: str) -> None:
+        for complaint in self.session.reload():
+            note = "what was typed here no longer checks, so it keeps its earlier meaning"
+            terminal.complain(replace(complaint, severity="warning", notes=(*complaint.notes, note)))
+        if self.interactive:
+            terminal.remark(printable(f"reloaded {', '.join(self.session.files()) or 'nothing: no file is loaded'}"))
+
+    def help(self, _: str) -> None:
+        lines = ["Type an expression, or declarations such as `def f x = x + 1`. An empty line ends an unfinished one."]
+        for name, text in HELP.items():
+            argument, meaning = re.split(r"\s{2,}", text, maxsplit=1)
+            lines.append(f"  {f':{name} {argument}':<18}{meaning}")
+        terminal.say(
+            "\n".join([*lines, "A command on a circuit takes its usual flags, as in `:sim --shots 100 main`."])
+        )
+
+    def quit(self, _: str) -> None:
+        self.finished = True
+
+
+def _split_flags(parser: ArgumentParser, text: str) -> tuple[list[str], str]:
+    """Pick a command's flags out of a line, which leaves the expression as it was typed."""
+    flags: list[str] = []
+    for action in parser._actions:
+        names = "|".join(map(re.escape, action.option_strings))
+        if not names or action.dest == "expression":
+            continue
+        # A stabilizer type has spaces, so after the expression it need not be quoted.
+        bare = r"(?<=\S --from ).+?(?=\s--\w|$)|\S+" if "--from" in action.option_strings else r"\S+"
+        value = "" if action.nargs == 0 else rf"""(?:=|\s+)("[^"]*"|'[^']*'|{bare})"""
+        while found := re.search(rf"(?<!\S)(?:{names}){value}(?!\S)", text):
+            flags.append(action.option_strings[-1] + ("=" + found[1].strip("\"'") if value else ""))
+            text = text[: found.start()] + text[found.end() :]
+    return flags, text.strip()

@@ -1,0 +1,67 @@
+"""Runs one command, for the command line or the REPL: its flags, its limits, and the report of a fault."""
+
+from __future__ import annotations
+
+import os
+from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
+from collections.abc import Callable
+from dataclasses import fields
+from importlib import import_module
+
+from protoq.cli import terminal
+from protoq.cli.arguments import UsageError, whole_number
+from protoq.diagnostics import Diagnostic, ProtoqError
+from protoq.resources.limits import Limits, exceeded, flag, limits
+
+INTERRUPTED = 130
+_INTERACTIVE = ("repl", "lsp")
+
+
+def command_parser(name: str) -> ArgumentParser:
+    command = import_module(f"protoq.cli.commands.{name}")
+    parser = ArgumentParser(
+        f"protoq {name}", description=command.__doc__, formatter_class=RawDescriptionHelpFormatter, allow_abbrev=False
+    )
+    command.configure(parser)
+    group = parser.add_argument_group("limits")
+    for limit in fields(Limits):
+        default = "" if limit.default is None else f" (default: {limit.default:,})"
+        group.add_argument(flag(limit.name), type=whole_number(1), metavar="N", help=limit.metadata["help"] + default)
+    parser.set_defaults(command=name, run=command.run)
+    return parser
+
+
+def execute(parser: ArgumentParser, arguments: Namespace) -> int:
+    if getattr(arguments, "input", None) == []:
+        # Some versions of argparse drop the value of `--input=--` as if it marked the end of the flags.
+        arguments.input = "--"
+    chosen = {limit.name: getattr(arguments, f"max_{limit.name}") for limit in fields(Limits)}
+    try:
+        with limits(**{name: value for name, value in chosen.items() if value is not None}):
+            if arguments.command in _INTERACTIVE:
+                return int(arguments.run(arguments))
+            return reporting_faults(lambda: arguments.run(arguments))
+    except UsageError as error:
+        parser.error(str(error))
+
+
+def reporting_faults(work: Callable[[], int]) -> int:
+    """Do some work with its progress shown, and report a fault in it without a traceback."""
+    try:
+        with terminal.showing_progress():
+            return work()
+    except ProtoqError as error:
+        terminal.complain(error.diagnostic)
+    except KeyboardInterrupt:
+        terminal.remark("interrupted")
+        return INTERRUPTED
+    except MemoryError:
+        terminal.complain(exceeded("memory", "there is not enough memory for this").diagnostic)
+    except (BrokenPipeError, UsageError):
+        raise
+    except Exception as error:
+        if os.environ.get("PROTOQ_DEBUG"):
+            raise
+        title = f"internal error in protoq ({type(error).__name__}: {str(error)[:300]})"
+        terminal.complain(Diagnostic(title, help="please report it; set PROTOQ_DEBUG=1 to see where it happened"))
+    return 1

@@ -1,0 +1,1 @@
+"""The evaluator that compiles core terms to Python."""

@@ -1,0 +1,251 @@
+"""Compiles core terms to Python: `let` is assignment, a saturated call is a direct call, a self tail call is a loop."""
+
+from __future__ import annotations
+
+import ast
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import count
+from typing import Any
+
+from protoq.diagnostics import Span
+from protoq.lang import builtins, core, types, values
+from protoq.lang.compiled import primitives
+from protoq.lang.compiled.emitter import Emitter, load, pack, python_list
+from protoq.lang.compiled.tape import Tape
+from protoq.lang.core import Term
+
+ENTRY = "entry"
+
+Finish = Callable[[Term], None]
+"""Writes the statements for a term whose value goes somewhere: it is returned, or assigned."""
+
+
+@dataclass
+class _Loop:
+    definition: core.Definition
+    parameters: list[str]
+    taken: bool = False
+
+
+class Compiler:
+    """Compiles each definition once, when something that reaches it is first evaluated."""
+
+    def __init__(self, namespace: dict[str, Any], tape: Tape) -> None:
+        self.out = Emitter(namespace)
+        self.tape = tape
+        self.names: dict[core.Definition, str] = {}
+        self.numbers = count()
+        self.waiting: list[core.Definition] = []
+        self.atoms: dict[core.Binder, ast.expr] = {}
+        self.within = ""
+
+    def module(self, entry: core.Definition) -> ast.Module:
+        """The function `ENTRY` for an expression, and the definitions it needs that were not compiled before."""
+        with self.out.block() as statements:
+            self.names[entry] = ENTRY
+            self.waiting.append(entry)
+            while self.waiting:
+                self.definition(self.waiting.pop())
+        self.atoms.clear()
+        del self.names[entry]
+        return ast.fix_missing_locations(ast.Module(statements, []))
+
+    def reference(self, definition: core.Definition) -> ast.expr:
+        if definition not in self.names:
+            self.names[definition] = f"d{next(self.numbers)}"
+            self.waiting.append(definition)
+        return load(self.names[definition])
+
+    def definition(self, definition: core.Definition) -> None:
+        out, name = self.out, self.names[definition]
+        # An expression has no name, and is wanted as a value even if it is a lambda.
+        patterns, body = core.parameters_and_body(definition.body) if definition.name else ([], definition.body)
+        self.within = definition.name
+        with out.function(name, len(patterns)) as parameters:
+            loop = _Loop(definition, parameters)
+            self.body(patterns, parameters, body, loop)
+            if loop.taken:
+                out.statements[:] = [ast.While(ast.Constant(True), list(out.statements), [])]
+        if not patterns:
+            out.assign(name, out.call(out.constant(self.tape.once), [load(name)], definition.span))
+
+    def body(self, patterns: Sequence[core.Pattern], parameters: Sequence[str], body: Term, loop: _Loop | None) -> None:
+        for pattern, parameter in zip(patterns, parameters, strict=True):
+            self.bind(pattern, load(parameter))
+        self.tail(body, loop)
+        self.limit_gates(body.span)
+
+    def limit_gates(self, span: Span) -> None:
+        """Start the function being written with a test of the limit, if it appends gates itself."""
+        if self.out.frames[-1].adds_gates:
+            self.out.statements.insert(0, primitives.gate_limit(self.out, self.tape, span))
+
+    def bind(self, pattern: core.Pattern, value: ast.expr) -> None:
+        if isinstance(pattern, core.Binder):
+            self.atoms[pattern] = self.out.named(value)
+        elif isinstance(pattern, core.Destructure) and pattern.fields:
+            fields = primitives.fields(self.out, pattern.constructor, value)
+            for part, field in zip(pattern.fields, fields, strict=True):
+                self.bind(part, field)
+        else:
+            self.out.atom(value)
+
+    def lets(self, term: Term) -> Term:
+        while isinstance(term, core.Let):
+            self.bind(term.pattern, self.value(term.bound))
+            term = term.body
+        return term
+
+    def tail(self, term: Term, loop: _Loop | None) -> None:
+        out = self.out
+        term = self.lets(term)
+        head, applications = core.spine(term)
+        if isinstance(term, core.Case):
+            *tested, last = self.arms(term, lambda body: self.tail(body, loop))
+            out.statements += [ast.If(test, block, []) for test, block in tested] + last[1]
+        elif loop and _is(head, loop.definition) and len(applications) == len(loop.parameters):
+            out.assign(loop.parameters, pack(*[self.atom(application.argument) for application in applications]))
+            out.statements.append(ast.Continue())
+            loop.taken = True
+        else:
+            result = self.value(term)
+            out.statements.append(ast.Return(result))
+
+    def arms(self, case: core.Case, finish: Finish) -> list[tuple[ast.expr, list[ast.stmt]]]:
+        """The test and the statements of each arm. The last needs no test, since the arms are exhaustive."""
+        subject = self.value(case.subject)
+        if case.keyword == "case":
+            subject = self.out.atom(subject)
+        arms = []
+        for pattern, body in case.arms:
+            tests: list[ast.expr] = []
+            primitives.tests(self.out, pattern, subject, tests)
+            with self.out.block() as block:
+                if case.keyword == "case":
+                    self.bind(pattern, subject)
+                finish(body)
+            test = ast.BoolOp(ast.And(), tests) if len(tests) > 1 else tests[0] if tests else ast.Constant(True)
+            arms.append((test, block))
+        return arms or [(subject, [ast.Pass()])]
+
+    def case(self, case: core.Case) -> ast.expr:
+        out, result = self.out, self.out.fresh()
+        *tested, (_, last) = self.arms(case, lambda body: out.assign(result, self.value(body)))
+        if len(tested) == 1:
+            out.statements.append(ast.If(*tested[0], last))
+        else:
+            # Guards of one `match` stay flat however many there are, where `elif` would nest.
+            arms = [ast.match_case(ast.MatchAs(), test, block) for test, block in tested]
+            out.statements.append(ast.Match(ast.Constant(None), [*arms, ast.match_case(ast.MatchAs(), None, last)]))
+        return load(result)
+
+    def atom(self, term: Term) -> ast.expr:
+        return self.out.atom(self.value(term))
+
+    def value(self, term: Term) -> ast.expr:
+        """Write what must come first, and give an expression for the rest, to be evaluated once and at once."""
+        out = self.out
+        match self.lets(term):
+            case core.Local(_, binder):
+                return out.use(self.atoms[binder])
+            case core.Literal() as literal:
+                return ast.Constant(values.literal_value(literal))
+            case core.Global() | core.App() as call:
+                return self.application(call)
+            case core.Construct(_, constructor, fields):
+                return primitives.construct(out, constructor, [self.atom(field) for field in fields])
+            case core.List(span, items):
+                return self.list_literal(items, span)
+            case core.Case() as case:
+                return self.case(case)
+            case core.Operation(_, _, operands) as operation:
+                return primitives.operation(out, operation, [out.named(self.value(operand)) for operand in operands])
+            case core.Lambda(_, parameter, body):
+                with out.function(name := out.fresh(), 1) as parameters:
+                    self.body([parameter], parameters, body, None)
+                return load(name)
+            case core.Lift(_, body):
+                return self.lift(body)
+            case core.Force(span, body):
+                return out.call(self.value(body), [], span)
+            case core.Box(span, taken, lengths, function) as box:
+                sizes = pack(*[self.atom(length) for length in lengths])
+                shape = out.named(out.call(out.constant(values.input_shape), [out.constant(taken), sizes], span))
+                name_atom = ast.Constant(values.circuit_name(box, self.within))
+                return out.call(out.constant(self.tape.box), [shape, self.atom(function), name_atom], span)
+        raise AssertionError("`lets` leaves no `let`")
+
+    def list_literal(self, items: Sequence[Term], span: Span) -> ast.expr:
+        atoms = [self.atom(item) for item in items]
+        if len(atoms) > 2:
+            return self.out.call(self.out.constant(values.from_items), [python_list(atoms)], span)
+        rest: ast.expr = ast.Constant(None)
+        for atom in reversed(atoms):
+            rest = primitives.construct(self.out, types.CONS, [atom, rest])
+        return rest
+
+    def lift(self, body: Term) -> ast.expr:
+        """A function of no arguments. A lambda has no effect, so it is made once and not at each `force`."""
+        out = self.out
+        made = self.atom(body) if isinstance(body, core.Lambda) or _arity(body) else None
+        with out.function(name := out.fresh(), 0):
+            if made is None:
+                self.body([], [], body, None)
+            else:
+                out.statements.append(ast.Return(out.use(made)))
+        return load(name)
+
+    def application(self, term: Term) -> ast.expr:
+        head, applications = core.spine(term)
+        if isinstance(head, core.Global):
+            direct, applications = applications[: _arity(head)], applications[_arity(head) :]
+            arguments = [self.atom(application.argument) for application in direct]
+            result = self.saturate(head, arguments, direct[-1].span if direct else head.span)
+        else:
+            result = self.value(head)
+        for application in applications:
+            function = self.out.named(result)
+            result = self.out.call(function, [self.value(application.argument)], application.span)
+        return result
+
+    def saturate(self, head: core.Global, arguments: list[ast.expr], span: Span) -> ast.expr:
+        """Call a known function, or wrap it in one closure for each argument still to come."""
+        out, entity = self.out, head.entity
+        if len(arguments) < _arity(head):
+            if isinstance(entity, core.Definition) and _arity(head) == 1:
+                return self.reference(entity)
+            given = [out.named(argument) for argument in arguments]
+            with out.function(name := out.fresh(), 1) as (parameter,):
+                result = self.saturate(head, [*[out.use(atom) for atom in given], load(parameter)], span)
+                out.statements.append(ast.Return(result))
+                self.limit_gates(span)
+            return load(name)
+        match entity:
+            case core.Definition():
+                return out.call(self.reference(entity), arguments, span)
+            case core.GateConstant():
+                return primitives.gate(out, self.tape, entity.gate, arguments, head.span)
+            case types.Constructor():
+                return primitives.construct(out, entity, arguments)
+            case _ if entity is builtins.APPLY:
+                return out.call(out.constant(self.tape.apply), out.unpack(arguments[0], 2), span)
+            case _ if entity.span is None and not arguments:
+                return ast.Constant(entity.function())
+        return out.call(out.constant(entity.function), arguments, span)
+
+
+def _is(term: Term, definition: core.Definition) -> bool:
+    return isinstance(term, core.Global) and term.entity is definition
+
+
+def _arity(term: Term) -> int:
+    """How many arguments a known function takes before it does anything; 0 for any other term."""
+    match term:
+        case core.Global(_, core.Definition() as definition):
+            return len(core.parameters_and_body(definition.body)[0])
+        case core.Global(_, types.Constructor() as constructor):
+            return len(constructor.fields)
+        case core.Global(_, core.Primitive() | core.GateConstant() as constant):
+            return constant.arity
+    return 0

@@ -1,0 +1,118 @@
+"""The circuits that compiled code is building. A wire is a bare number, which linearity makes safe."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from protoq.circuit.circuit import Action, Call, Circuit, Instruction, Wires
+from protoq.circuit.gates import Gate
+from protoq.circuit.shapes import Shape, WireType, same_shape, wire_types
+from protoq.diagnostics import Span
+from protoq.lang import values
+from protoq.lang.values import Value
+from protoq.resources.limits import current_limits, exceeded
+
+_MOST_REMEMBERED = 4096
+
+
+class Tape:
+    """The operations of every unfinished `box`, the innermost last. Compiled code appends to the two lists itself."""
+
+    def __init__(self) -> None:
+        self.actions: list[Action] = []
+        self.operands: list[Wires] = []
+        self.types: list[WireType] = []
+        """Of each wire of the innermost box."""
+        self.phase = 0.0
+        self.phases_added = 0
+
+    def clear(self) -> None:
+        self.actions.clear()
+        self.operands.clear()
+        self.types, self.phase = [], 0.0
+
+    def box(self, shape: Shape, lifted: Callable[[], Callable[[Value], Value]], name: str | None) -> Circuit:
+        outer, start = (self.types, self.phase, self.phases_added), len(self.actions)
+        self.types, self.phase = list(wire_types(shape)), 0.0
+        inputs = values.spread(shape, iter(range(len(self.types))))
+        result = lifted()(inputs)
+        if len(self.actions) > current_limits().gates:
+            self.overflow()
+        outputs: list[int] = []
+        given = values.survey(result, outputs, self.types.__getitem__)
+        circuit = Circuit(
+            shape, shape if same_shape(shape, given) else given, tuple(outputs), len(self.types),
+            _cut(self.actions, start), _cut(self.operands, start), self.phase, name,
+        )  # fmt: skip
+        self.types, self.phase, self.phases_added = outer
+        return circuit
+
+    def apply(self, circuit: Circuit, value: Value) -> Value:
+        wires: list[int] = []
+        if not values.gather(value, circuit.input_shape, wires):
+            raise values.wrong_length(circuit.input_shape, values.survey(value, [], self.types.__getitem__))
+        if len(self.actions) > current_limits().gates:
+            self.overflow()
+        if (call := circuit.memo.get("call")) is None:
+            call = circuit.memo["call"] = Call(circuit)
+        if circuit.output_shape is not circuit.input_shape:
+            return values.spread(circuit.output_shape, iter(self.reshape(call, tuple(wires), circuit.output_types)))
+        self.actions.append(call)
+        self.operands.append(tuple(wires))
+        return value
+
+    def reshape(self, action: Action, wires: Wires, outputs: tuple[WireType, ...]) -> Wires:
+        """Append an action that starts, ends or retypes wires, and give its outputs."""
+        types = self.types
+        for wire, kind in zip(wires, outputs, strict=False):
+            types[wire] = kind
+        if len(outputs) > len(wires):
+            first = len(types)
+            types += outputs[len(wires) :]
+            wires += tuple(range(first, len(types)))
+        self.actions.append(action)
+        self.operands.append(wires)
+        return wires[: len(outputs)]
+
+    def add_phase(self, instruction: Instruction) -> None:
+        self.phase += instruction.parameters[0]
+        self.phases_added += 1
+
+    def overflow(self) -> None:
+        raise exceeded("gates", "the circuit holds too many gates")
+
+    def once(self, compute: Callable[[], Value]) -> Callable[[], Value]:
+        """A definition without arguments, which is remembered if evaluating it adds nothing to the circuit."""
+        remembered: list[Value] = []
+
+        def value() -> Value:
+            if remembered:
+                return remembered[0]
+            before = len(self.actions), self.phases_added
+            result = compute()
+            if before == (len(self.actions), self.phases_added):
+                remembered.append(result)
+            return result
+
+        return value
+
+
+def _cut(items: list[Any], start: int) -> list[Any]:
+    tail = items[start:]
+    del items[start:]
+    return tail
+
+
+class Site(dict[float, Instruction]):
+    """The instructions of one mention of a gate, by parameter, so that equal ones are shared."""
+
+    def __init__(self, gate: Gate, span: Span) -> None:
+        self.gate = gate
+        self.span = span
+
+    def __missing__(self, parameter: float) -> Instruction:
+        if len(self) > _MOST_REMEMBERED:
+            self.clear()
+        made = self[parameter] = values.instruction(self.gate, (parameter,), self.span)
+        return made

@@ -1,0 +1,1 @@
+"""The evaluator that follows the paper's rules one by one."""

@@ -1,0 +1,1 @@
+"""The grammar of `.pq`, and the surface syntax that its parser gives."""

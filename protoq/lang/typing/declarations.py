@@ -1,0 +1,175 @@
+"""Adds a module's `wire`, `type`, `data` and `gate` declarations to its scope."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+from protoq.circuit.gates import Gate
+from protoq.circuit.shapes import WireType, same_shape
+from protoq.diagnostics import Label, ProtoqError, Span, did_you_mean
+from protoq.lang import types
+from protoq.lang.core import GateConstant
+from protoq.lang.scope import Alias, Scope
+from protoq.lang.syntax import surface
+from protoq.lang.type_text import show_type
+from protoq.lang.types import Constraint, Scheme, TypeName
+from protoq.lang.typing.annotations import TypeReader
+from protoq.lang.typing.constraints import Demand, Solver, wires_demand
+from protoq.lang.unify import Constructed, Type, Variable
+from protoq.text.outline import comment_above
+
+
+def require_distinct(names: Iterable[surface.Name], verb: str = "defined") -> None:
+    seen: dict[str, surface.Name] = {}
+    for name in names:
+        if (first := seen.setdefault(name.text, name)) is not name:
+            also = [Label(first.span, f"first {verb} here")]
+            raise ProtoqError(f"`{name.text}` is {verb} twice", name.span, f"{verb} again here", also=also)
+
+
+class Declarer:
+    """Fills `own` with what the module declares. `outer` has the names that it can see besides."""
+
+    def __init__(self, outer: Scope, own: Scope, declarations: Sequence[surface.Declaration]) -> None:
+        self.outer = outer
+        self.own = own
+        self.declarations = declarations
+        self.aliases = {alias.name.text: alias for alias in declarations if isinstance(alias, surface.Alias)}
+        self.expanding: set[str] = set()
+        self.demands: list[Demand] = []
+
+    def run(self) -> None:
+        declarations = self.declarations
+        require_distinct(d.name for d in declarations if isinstance(d, surface.Alias | surface.Data | surface.Wire))
+        for declaration in declarations:
+            if isinstance(declaration, surface.Wire | surface.Data):
+                self.own.types[declaration.name.text] = _type_name(declaration)
+        for alias in self.aliases.values():
+            self.find(alias.name)
+        _settle_constraints([self.data(data) for data in declarations if isinstance(data, surface.Data)])
+        for demand in self.demands:
+            Solver().require(demand)
+        self.gates([gate for gate in declarations if isinstance(gate, surface.Gate)])
+
+    def find(self, name: surface.Name) -> TypeName | Alias:
+        if name.text in self.own.types:
+            return self.own.types[name.text]
+        if (alias := self.aliases.get(name.text)) is None:
+            known = self.outer
+            if name.text not in known.types:
+                known = Scope(types=known.types | self.own.types)
+            return known.type(name)
+        if name.text in self.expanding:
+            title = f"the type `{name.text}` is defined in terms of itself"
+            raise ProtoqError(title, name.span, help="use `data` for a recursive type")
+        self.expanding.add(name.text)
+        parameters, reader = self.reader(alias.parameters)
+        found = Alias(name.text, parameters, reader.read(alias.type), comment_above(alias.span), alias.name.span)
+        self.own.types[name.text] = found
+        return found
+
+    def reader(self, parameters: Sequence[surface.Name]) -> tuple[tuple[Variable, ...], TypeReader]:
+        require_distinct(parameters, "bound")
+        variables = {parameter.text: Variable(rigid={self: parameter.text}) for parameter in parameters}
+
+        def variable(name: surface.Name) -> Type:
+            if name.text not in variables:
+                hint = did_you_mean(name.text, [*variables, *self.outer.types, *self.own.types])
+                raise ProtoqError(f"unknown type variable `{name.text}`", name.span, help=hint)
+            return variables[name.text]
+
+        def require_wires(type_: Type, span: Span) -> None:
+            self.demands.append(wires_demand(type_, span, "each side of `Circ`"))
+
+        return tuple(variables.values()), TypeReader(self.find, variable, require_wires)
+
+    def data(self, data: surface.Data) -> Constructed:
+        parameters, reader = self.reader(data.parameters)
+        name = self.own.types[data.name.text]
+        assert isinstance(name, TypeName)
+        result = name(*parameters)
+        for variant in data.variants:
+            fields = [reader.read(field) for field in variant.arguments]
+            constructor = types.add_constructor(variant.name.text, fields, result, name.comment, variant.name.span)
+            self.own.values[constructor.name] = constructor
+        return result
+
+    def gates(self, declared: list[surface.Gate]) -> None:
+        """An inverse that is declared nowhere is declared by being named."""
+        sides = {gate.name.text: self.sides(gate) for gate in declared}
+        inverses = {gate.name.text: gate.inverse.text for gate in declared if gate.inverse}
+        family: dict[str, Gate] = {}
+        pending = [(gate.name, gate) for gate in declared]
+        for gate in declared:
+            if gate.inverse is None:
+                continue
+            name = gate.inverse.text
+            if name not in sides and isinstance(known := self.outer.values.get(name), GateConstant):
+                family[name] = known.gate
+                continue
+            if name not in sides:
+                if "." in name or name in self.own.values:
+                    raise ProtoqError(f"`{name}` is not a gate", gate.inverse.span)
+                sides[name] = sides[gate.name.text][::-1]
+                pending.append((gate.inverse, gate))
+            if (other := inverses.setdefault(name, gate.name.text)) != gate.name.text:
+                raise ProtoqError(f"`{name}` is already the inverse of `{other}`", gate.inverse.span)
+        for title, gate in pending:
+            taken, given = map(types.shape_of, sides[title.text])
+            assert taken is not None and given is not None
+            family[title.text] = Gate(
+                title.text, taken, given,
+                inverse_name=inverses.get(title.text), duration=gate.duration or 0, family=family,
+            )  # fmt: skip
+            comment = comment_above(gate.span) if title is gate.name else f"The inverse of `{gate.name.text}`."
+            scheme = Scheme(types.function(*sides[title.text]))
+            self.own.values[title.text] = GateConstant(title.text, scheme, family[title.text], comment, title.span)
+        for gate in declared:
+            if gate.inverse is not None:
+                _require_reversed(family[gate.name.text], gate.inverse)
+
+    def sides(self, gate: surface.Gate) -> tuple[Type, ...]:
+        type_ = self.reader(())[1].read(gate.type)
+        sides = types.arguments_of(type_, types.FUNCTION)
+        if sides is None or any(types.shape_of(side) is None for side in sides):
+            raise ProtoqError(
+                f"a gate cannot have the type `{show_type(type_)}`",
+                gate.type.span,
+                help="write `T -o U`, where both are made of wires, `Unit` and `*`",
+            )
+        return sides
+
+
+def _type_name(declaration: surface.Wire | surface.Data) -> TypeName:
+    name, comment = declaration.name, comment_above(declaration.span)
+    if isinstance(declaration, surface.Wire):
+        return types.wire_name(WireType(name.text), comment, name.span)
+    meets = dict.fromkeys([Constraint.PARAM, Constraint.EQ], frozenset[int]())
+    return TypeName(name.text, len(declaration.parameters), False, meets, [], comment=comment, span=name.span)
+
+
+def _settle_constraints(declared: list[Constructed]) -> None:
+    """A data type meets a constraint when all its fields do. Start from "always", and weaken until nothing changes."""
+    changed = True
+    while changed:
+        changed = False
+        for result in declared:
+            name = types.name_of(result)
+            fields = [field for constructor in name.constructors or [] for field in constructor.fields]
+            for constraint, needed in list(name.meets.items()):
+                solver = Solver()
+                if any(solver.obstacle(constraint, field, None) for field in fields):
+                    del name.meets[constraint]
+                else:
+                    asked = {variable for _, variable in solver.assumed}
+                    name.meets[constraint] = frozenset(i for i, one in enumerate(result.arguments) if one in asked)
+                changed |= name.meets.get(constraint) != needed
+        declared = declared[::-1]
+
+
+def _require_reversed(gate: Gate, name: surface.Name) -> None:
+    inverse = gate.family[name.text]
+    fits = same_shape(inverse.input_shape, gate.output_shape) and same_shape(inverse.output_shape, gate.input_shape)
+    if not fits or inverse.parameter:
+        title = f"`{name.text}` cannot be the inverse of `{gate.name}`"
+        raise ProtoqError(title, name.span, help="an inverse takes what the gate gives, and gives what it takes")

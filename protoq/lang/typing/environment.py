@@ -1,0 +1,56 @@
+"""What is known while one definition is checked: its variables, and the demands left for later passes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from protoq.diagnostics import Label, ProtoqError, Span
+from protoq.lang import core
+from protoq.lang.scope import Scope
+from protoq.lang.syntax import surface
+from protoq.lang.types import Constraint, Scheme
+from protoq.lang.typing.annotations import TypeReader
+from protoq.lang.typing.constraints import Demand, use_demand, wires_demand
+from protoq.lang.typing.mismatches import mismatch
+from protoq.lang.unify import Type, UnificationError, Variable, unify
+
+
+class Environment:
+    """With `lenient`, nothing that a type error or an unknown name would refuse is refused."""
+
+    def __init__(self, scope: Scope, type_of: Callable[[core.Definition], Scheme | Type], lenient: bool) -> None:
+        self.scope = scope
+        self.type_of = type_of
+        """A definition's scheme, or its one type if it is recursive with this one."""
+        self.lenient = lenient
+        self.locals: dict[str, core.Binder] = {}
+        self.rigid: dict[str, Variable] = {}
+        self.reader = TypeReader(scope.type, self._rigid_variable, self._require_wires)
+        self.demands: list[Demand] = []
+        self.numbers: list[Variable] = []
+        self.unshaped: list[core.Box] = []
+        self.mentions: list[tuple[Span, core.Binder]] = []
+
+    def _rigid_variable(self, name: surface.Name) -> Type:
+        return self.rigid.setdefault(name.text, Variable(rigid={self: name.text}))
+
+    def _require_wires(self, type_: Type, span: Span) -> None:
+        self.demands.append(wires_demand(type_, span, "each side of `Circ`"))
+
+    def signature(self, signature: surface.Signature) -> Type:
+        known = {constraint.value: constraint for constraint in Constraint}
+        for stated in signature.constraints:
+            match stated:
+                case surface.NamedType(span, name, (argument,)) if name.text in known:
+                    type_ = self.reader.read(argument)
+                    self.demands.append(use_demand(known[name.text], type_, "the signature", span, None))
+                case _:
+                    raise ProtoqError("unknown constraint", stated.span, help="write `Param a`, `Wires a` or `Eq a`")
+        return self.reader.read(signature.type)
+
+    def agree(self, found: Type, expected: Type, span: Span, reason: Label | None = None, noun: str = "this") -> None:
+        try:
+            unify(found, expected)
+        except UnificationError as failure:
+            if not self.lenient:
+                raise mismatch(found, expected, failure, span, reason, noun) from None

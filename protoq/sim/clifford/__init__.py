@@ -1,0 +1,1 @@
+"""Simulates Clifford circuits with Stim."""

@@ -1,0 +1,1 @@
+"""Simulates with amplitudes, sparse or dense."""

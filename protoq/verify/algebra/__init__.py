@@ -1,0 +1,1 @@
+"""Pauli operators, their sums, and exact real numbers."""

@@ -1,0 +1,1 @@
+"""What a `check` can say: the syntax of stabilizer types, and their meaning."""
