@@ -9,6 +9,7 @@ from protoq.api.circuit import Circuit
 from protoq.api.program import Program
 from protoq.api.report import Report
 from protoq.diagnostics import Source
+from protoq.diagnostics.render import render
 from protoq.text.outline import Outline
 
 
@@ -65,7 +66,7 @@ class SigneProgram(Program):
 
     def check(self) -> Report:
         """Compile every first-order definition. A failure in `main` or a state is raised; any other is a warning."""
-        return Report(warnings=tuple(map(str, self._module.check())))
+        return Report(warnings=tuple(map(render, self._module.check())))
 
     def _outline(self) -> Outline:
         return self._module.outline()

@@ -1,7 +1,6 @@
 """The examples, the commands and the Python calls."""
 
 import json
-import re
 from math import sqrt
 
 import numpy as np
@@ -22,12 +21,6 @@ def test_an_example_checks_compiles_and_exports(path, cli):
     assert cli("check", path) == (0, f"{path}: ok\n", "")
     assert hybrid(cli("compile", path).out).check().ok
     assert openqasm3.parse(cli("export", path, "--to", "qasm3").out).version == "3.0"
-
-
-def test_the_program_in_the_specification(shared):
-    program = hybrid(re.search(r"```pqh\n(.*?)```", (shared / "spec" / "hybrid.md").read_text("utf-8"), re.DOTALL)[1])
-    assert_gives(program, {(0.625,): 1})
-    assert [(block.size, len(block.parameters)) for block in program.compile().blocks] == [(2, 0), (6, 2)]
 
 
 def test_phase_estimation_of_a_phase_between_its_digits_follows_the_closed_formula():

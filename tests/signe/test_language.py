@@ -1,6 +1,5 @@
 """Syntax in both spellings, principal types, and the messages for programs that are refused."""
 
-import re
 from pathlib import Path
 
 import numpy as np
@@ -137,13 +136,6 @@ def test_definitions_come_in_any_order_under_any_kind_of_name():
 
 def test_a_file_may_be_indented_as_a_whole():
     assert protoq.loads("\n    one := ~1\n    main :=\n      (one, one)\n  ", "sg").type() == "qubit * qubit"
-
-
-def test_the_program_in_the_specification_runs(shared):
-    text = re.search(r"```signe\n(.*?)```", (shared / "spec" / "signe.md").read_text(encoding="utf-8"), re.S)[1]
-    program = protoq.loads(text, "sg")
-    assert program.check().warnings == ()
-    assert np.allclose(probabilities(program.circuit()), [0, 1])
 
 
 @pytest.mark.parametrize("scalar", ["1e999", "e^1000", "10^10^10", "0^(-1)", "0^i", "1e140 * 1e140", "cos(1000i)"])

@@ -8,7 +8,7 @@ import pytest
 from scipy.stats import binomtest
 
 from protoq import Circuit, ProtoqError
-from protoq.sim.statevector import amplitudes, fusion
+from protoq.sim.statevector import amplitudes, dense, fusion
 from tests.sim.density import CLASSICAL, CLIFFORD, UNIVERSAL, FalseAssertionError, distribution, random_run
 
 SCALE = int(os.environ.get("PROTOQ_FUZZ", "1"))

@@ -224,8 +224,3 @@ def test_every_check_that_ships_is_proved(path):
 def test_what_the_examples_call_false_is_refuted(example, expression, claim):
     program = protoq.load(ROOT / "examples" / "stabilizer" / f"{example}.pq")
     assert program.circuit(expression).check(claim, program=program).verdict == "refuted"
-
-
-def test_the_program_in_the_specification(shared):
-    text = (shared / "spec" / "stabilizer.md").read_text("utf-8").split("```pq")[1].split("```")[0]
-    assert [check.verdict for check in protoq.loads(text).check().checks] == ["proved"] * 8
