@@ -1,0 +1,56 @@
+"""What an engine answers with, and the budget that it polls while it works."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from time import process_time
+
+Basis = tuple[int, ...]
+"""A basis state: 0 or 1 for each wire, by position."""
+
+
+@dataclass(frozen=True)
+class Proved:
+    rounded: bool = False
+    """The proof holds to within 1e-9 on every input and outcome, and not exactly."""
+
+
+@dataclass(frozen=True)
+class Refuted:
+    reason: str
+    inputs: tuple[Basis, ...] = ()
+    """A witness: one input on which the claim fails, or two whose relative phase differs between the sides."""
+
+
+@dataclass(frozen=True)
+class Unknown:
+    lack: str = ""
+    """What ran out, as a phrase that follows the engine's name. It is empty if the claim is not of the engine's kind."""
+
+
+Finding = Proved | Refuted | Unknown
+
+
+class Exhausted(Exception):
+    """Raised inside an engine to give up. The chain turns it into `Unknown`, with its text as the lack."""
+
+
+class Budget:
+    """The processor time that one engine may spend on one claim."""
+
+    def __init__(self, seconds: float) -> None:
+        self.seconds = seconds
+        self._end = process_time() + seconds
+
+    @property
+    def left(self) -> float:
+        return self._end - process_time()
+
+    def poll(self) -> None:
+        """Raise `Exhausted` if the time is spent. A call costs about a microsecond."""
+        if process_time() > self._end:
+            raise Exhausted(f"ran out of its {self.seconds:.2g} s")
+
+    def part(self, share: float) -> Budget:
+        """A budget for one attempt, of a share of what is left."""
+        return Budget(max(self.left, 0) * share)
