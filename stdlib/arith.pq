@@ -4,6 +4,9 @@
 -- On `Qubit^n * Qubit^n`: (a, b) to (a, a + b mod 2^n).
 def adder n = box[Qubit^n * Qubit^n] (\(xs, ys) -> _turn (_add (_turn (xs, ys))))
 
+-- The map of `adder n` with an ancilla for each carry (Gidney, 2018), which `minimize_t` brings to 4n - 4 T gates.
+def carry_adder n = box[Qubit^n * Qubit^n] (\(xs, ys) -> _turn (_add_with_carries (_turn (xs, ys))))
+
 -- On `Qubit^n * Qubit^n`: (a, b) to (a, b - a mod 2^n).
 def subtractor n = invert (adder n)
 
@@ -122,6 +125,38 @@ def _add_product n xs ys zs =
       let (z, zs) = uncons zs in
       let (xs, ys, zs) = _add_product (n - 1) xs (append low high) zs in
       (x :: xs, ys, z :: zs)
+  }
+
+{- A wire for each carry. It starts as one AND and ends as the same AND undone. The lowest place has no carry in, and
+   the highest none out. -}
+
+def _add_with_carries (xs, ys) =
+  case (xs, ys) of {
+    (x :: [], y :: []) -> let (x, y) = CNOT (x, y) in ([x], [y])
+  | (x :: xs, y :: ys) ->
+      let (x, y, carry) = CCX (x, y, init0 ()) in
+      let (carry, xs, ys) = _add_carry carry xs ys in
+      let (x, y, carry) = CCX (x, y, carry) in
+      let (x, y) = CNOT (x, y) in
+      term0 carry; (x :: xs, y :: ys)
+  | (xs, ys) -> (xs, ys)
+  }
+
+def _add_carry c xs ys =
+  case (xs, ys) of {
+    (x :: [], y :: []) -> let (c, y) = CNOT (c, y) in let (x, y) = CNOT (x, y) in (c, [x], [y])
+  | (x :: xs, y :: ys) ->
+      let (c, x) = CNOT (c, x) in
+      let (c, y) = CNOT (c, y) in
+      let (x, y, carry) = CCX (x, y, init0 ()) in
+      let (c, carry) = CNOT (c, carry) in
+      let (carry, xs, ys) = _add_carry carry xs ys in
+      let (c, carry) = CNOT (c, carry) in
+      let (x, y, carry) = CCX (x, y, carry) in
+      let (c, x) = CNOT (c, x) in
+      let (x, y) = CNOT (x, y) in
+      term0 carry; (c, x :: xs, y :: ys)
+  | (xs, ys) -> (c, xs, ys)
   }
 
 {- Modular arithmetic. -}

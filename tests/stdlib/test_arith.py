@@ -37,6 +37,14 @@ def test_adder_and_subtractor(arith, n):
         assert run(subtractor, (n, n), (a, b)) == (a, (b - a) % 2**n)
 
 
+@pytest.mark.parametrize("n", [0, 1, 2, 3, 4, 64])
+def test_carry_adder(arith, n):
+    circuit = arith.eval(f"carry_adder {n}")
+    assert circuit.count().gates.get("CCX", 0) == 2 * max(n - 1, 0)
+    for a, b in cases(2**n, 2**n):
+        assert run(circuit, (n, n), (a, b)) == (a, (a + b) % 2**n)
+
+
 @pytest.mark.parametrize("n", [0, 1, 2, 3, 64])
 def test_comparator(arith, n):
     circuit = arith.eval(f"comparator {n}")
