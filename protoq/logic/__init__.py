@@ -1,0 +1,1 @@
+"""Boolean networks, arithmetic on them, and their synthesis into reversible circuits."""
