@@ -30,8 +30,8 @@ def decide_type(circuit: Circuit, claim: Span, names: Names, declaration: Span) 
     return _verdict(declaration, decide, lambda: reader.rounded or dilate(circuit).other_angles)
 
 
-def decide_equal(left: Circuit, right: Circuit, declaration: Span) -> Check:
-    """`check left ~ right`."""
+def decide_equal(left: Circuit, right: Circuit, declaration: Span, within: float | None = None) -> Check:
+    """`check left ~ right`, or `left ~[within] right`."""
     from protoq.verify.equality import difference
     from protoq.verify.propagation.dilation_builder import dilate
 
@@ -41,9 +41,18 @@ def decide_equal(left: Circuit, right: Circuit, declaration: Span) -> Check:
             for name, side in (("left", left), ("right", right))
         ]
         raise ProtoqError("the two sides of `~` have lists of different lengths", declaration, notes=notes)
+    if within:
+        return Check(declaration.line, "undecided", " ".join(scan(declaration).split()), "no engine bounds a distance")
     return _verdict(
         declaration, lambda: difference(left, right), lambda: dilate(left).other_angles or dilate(right).other_angles
     )
+
+
+def require_error(error: object, span: Span | None = None) -> float:
+    """The error of `~[error]`. No two circuits are further apart than 2."""
+    if isinstance(error, bool) or not isinstance(error, int | float) or not error >= 0:
+        raise ProtoqError(f"the error allowed must be a number from 0, and not {error!r}", span)
+    return float(min(error, 2))
 
 
 def _verdict(declaration: Span, decide: Callable[[], str | None], rounded: Callable[[], bool]) -> Check:

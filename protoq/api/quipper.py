@@ -65,12 +65,13 @@ class QuipperProgram(Program):
         return Report(tuple(checks))
 
     def _decide(self, claim: Claim) -> Check:
-        from protoq.api.claims import decide_equal, decide_type
+        from protoq.api.claims import decide_equal, decide_type, require_error
 
         subject = self._run(claim.subject)
         if isinstance(claim.claim, Span):
             return decide_type(subject, claim.claim, self._stabilizers(), claim.span)
-        return decide_equal(subject, self._run(claim.claim), claim.span)
+        within = claim.within and require_error(self._run(claim.within), claim.within.span)
+        return decide_equal(subject, self._run(claim.claim), claim.span, within)
 
     def _parse(self, expression: str) -> surface.Expression:
         if expression == "main":
@@ -113,7 +114,7 @@ class QuipperProgram(Program):
             return show_scheme(body.entity.scheme if isinstance(body, core.Global) else definition.scheme)
 
     def _stabilizers(self) -> Names:
-        return self._module.scope.stabilizers
+        return self._module.claim_names()
 
     def _outline(self) -> Outline:
         from protoq.lang.symbols import outline

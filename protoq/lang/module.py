@@ -4,20 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from protoq.circuit.circuit import Circuit
-from protoq.diagnostics import Label, Span
-from protoq.lang import core
+from protoq.diagnostics import Label, ProtoqError, Span
+from protoq.lang import core, types
 from protoq.lang.faults import checking
 from protoq.lang.scope import Scope, merge_imports
 from protoq.lang.syntax import surface
+from protoq.lang.type_text import show_scheme
 from protoq.lang.typing.declarations import Declarer, require_distinct
 from protoq.lang.typing.definitions import Definer, Pending
 from protoq.lang.typing.mismatches import mismatch
 from protoq.lang.typing.subjects import as_circuit, default_to_qubits, family_member
 from protoq.lang.unify import Type, UnificationError, unify
 from protoq.text.outline import comment_above
+
+if TYPE_CHECKING:
+    from protoq.verify.claims.syntax import Names
 
 Importer = Callable[[surface.Import], Scope]
 """Gives the names that an import brings, already under its alias."""
@@ -30,6 +34,7 @@ class Claim:
     span: Span
     subject: core.Definition
     claim: Span | core.Definition
+    within: core.Definition | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -61,10 +66,31 @@ class Module:
         for check in self.checks:
             if isinstance(check.claim, Span):
                 claims.append(Claim(check.span, self._elaborate([check.subject], "check")[0], check.claim))
-                check_names(check.claim, self.scope.stabilizers)
+                check_names(check.claim, self.claim_names())
             else:
-                claims.append(Claim(check.span, *self._elaborate([check.subject, check.claim], "check")))
+                left, right = self._elaborate([check.subject, check.claim], "check")
+                claims.append(Claim(check.span, left, right, within=check.within and self.number(check.within)))
         return claims
+
+    def claim_names(self) -> Names:
+        """What a stabilizer type may mention: `stabilizer` declarations, and definitions where it takes a number."""
+        from protoq.verify.claims.syntax import NamedNumber, NamesWithNumbers
+
+        def number(name: str, span: Span) -> NamedNumber:
+            from protoq.lang.compiled.evaluator import Evaluator
+
+            definition = self.number(surface.Name(span, name))
+            return NamedNumber(lambda: Evaluator().evaluate(definition))
+
+        return NamesWithNumbers(self.scope.stabilizers, self.scope.values, number)
+
+    def number(self, expression: surface.Expression) -> core.Definition:
+        """An expression that a claim uses as a number."""
+        definition = self.expression(expression)
+        if not any(types.has_head(definition.scheme.type, kind.head) for kind in (types.NAT, types.REAL)):
+            found = f"this has type `{show_scheme(definition.scheme)}`"
+            raise ProtoqError("a claim needs a `Real` or a `Nat` here", expression.span, found)
+        return definition
 
     def family(
         self, name: str, arguments: Sequence[int | float | bool], qubits: Sequence[int | None], span: Span
@@ -144,4 +170,5 @@ def _declare_stabilizers(declarations: Sequence[surface.Declaration], scope: Sco
         from protoq.verify.claims.syntax import NamedType
 
         require_distinct(found.name for found in declared)
-        own.stabilizers.update({found.name.text: NamedType(found.type, scope.stabilizers) for found in declared})
+        names = Module(scope, own).claim_names()
+        own.stabilizers.update({found.name.text: NamedType(found.type, names) for found in declared})

@@ -25,7 +25,7 @@ class Refuted:
 @dataclass(frozen=True)
 class Unknown:
     lack: str = ""
-    """What ran out, as a phrase that follows the engine's name. It is empty if the claim is not of the engine's kind."""
+    """What ran out, as a phrase that follows the engine's name. Empty if the claim is not of the engine's kind."""
 
 
 Finding = Proved | Refuted | Unknown

@@ -100,6 +100,10 @@ class _Builder(SyntaxBuilder):
     def check_equal(self, children: Children) -> surface.Check:
         return surface.Check(self.over(children), children[1], children[2])
 
+    def check_within(self, children: Children) -> surface.Check:
+        _, left, _, error, _, right = children
+        return surface.Check(self.over(children), left, right, within=error)
+
     def stabilizer(self, children: Children) -> surface.Stabilizer:
         keyword, name, claim = children
         return surface.Stabilizer(self.span(keyword, name), self.declared(name), claim)

@@ -253,6 +253,8 @@ class Check(Node):
 
     subject: Expression
     claim: Span | Expression
+    within: Expression | None = None
+    """The error of `~[error]`."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -117,6 +117,12 @@ def number(digits: str, span: Span) -> Operator:
     return Operator(span, coefficient=Real(Fraction(digits)))
 
 
+def shared_number(value: int | float, span: Span) -> Operator:
+    """A `Nat` is exact. So is a whole `Real`, but any other is a double, which may stand for a number near it."""
+    exact = isinstance(value, int) or value.is_integer()
+    return Operator(span, coefficient=Real(Fraction(value), exact=exact))._bounded()
+
+
 def pi_constant(span: Span) -> Operator:
     return Operator(span, coefficient=Real.near(pi()))
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Callable, Container, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
@@ -33,6 +33,32 @@ class NamedType:
 
 
 Names = Mapping[str, NamedType]
+
+
+@dataclass(frozen=True, eq=False)
+class NamedNumber:
+    """A `Real` or `Nat` definition. It is evaluated only when a claim that mentions it is decided."""
+
+    value: Callable[[], int | float]
+
+
+@dataclass(frozen=True, eq=False)
+class NamesWithNumbers(Mapping[str, NamedType]):
+    """The `stabilizer` names of a module, which hide its definitions. `number` refuses one that is no number."""
+
+    types: Names
+    definitions: Container[str]
+    number: Callable[[str, Span], NamedNumber]
+
+    def __getitem__(self, name: str) -> NamedType:
+        return self.types[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.types)
+
+    def __len__(self) -> int:
+        return len(self.types)
+
 
 _CHECKED: WeakSet[NamedType] = WeakSet()
 """So that checking each of a long chain of declarations does not walk the chain again."""
@@ -211,6 +237,8 @@ def declarations_used(claim: Span, names: Names, skipped: Container[NamedType] =
         current, mentions = next(reversed(path.values()))
         for mention in mentions:
             named = look_up(mention, current.names)
+            if isinstance(named, NamedNumber):
+                continue
             if named.span in path:
                 also = [Label(named.span, "its definition")] if named.span != current.span else []
                 raise ProtoqError(f"the type `{mention.name}` is defined in terms of itself", mention.span, also=also)
@@ -222,9 +250,11 @@ def declarations_used(claim: Span, names: Names, skipped: Container[NamedType] =
     return list(done.values())[:-1]
 
 
-def look_up(mention: Name, names: Names) -> NamedType:
+def look_up(mention: Name, names: Names) -> NamedType | NamedNumber:
     if mention.name in names:
         return names[mention.name]
+    if isinstance(names, NamesWithNumbers) and mention.name in names.definitions:
+        return names.number(mention.name, mention.span)
     advice = did_you_mean(mention.name, [*names, *RESERVED]) or f"declare it with `stabilizer {mention.name} = ...`"
     if re.fullmatch(r"[ixyz]+|[xyz][0-9]+", mention.name):
         advice = f"Pauli operators are capitals: `{mention.name.upper()}`"

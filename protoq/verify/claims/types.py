@@ -25,7 +25,7 @@ from protoq.verify.algebra.paulis import (
 from protoq.verify.algebra.reals import HALF, ONE, Real
 from protoq.verify.algebra.sums import UNIT, Sum
 from protoq.verify.claims import syntax
-from protoq.verify.claims.operators import Operator, applied, number, pi_constant
+from protoq.verify.claims.operators import Operator, applied, number, pi_constant, shared_number
 from protoq.verify.claims.syntax import Names, Node
 
 TOLERANCE = Fraction(1, 10**9)
@@ -167,9 +167,11 @@ class Reader:
             case syntax.Constant(span, name):
                 return Operator(span, IMAGINARY) if name == "i" else pi_constant(span)
             case syntax.Name():
-                return self._declared[syntax.look_up(node, names).span]
+                if isinstance(named := syntax.look_up(node, names), syntax.NamedNumber):
+                    return shared_number(named.value(), node.span)
+                return self._declared[named.span]
             case syntax.Application(span, parts, "separable"):
-                return _Special(span, _positions(parts))
+                return _Special(span, _positions(parts, names))
         assert isinstance(node, syntax.Compound)
         values = [self._value(part, names) for part in node.parts]
         match node:
@@ -313,17 +315,22 @@ def flattened(kind: type[Both] | type[Either], parts: Iterable[Type]) -> list[Ty
     return list({inner: None for part in parts for inner in (part.parts if isinstance(part, kind) else (part,))})
 
 
-def _positions(parts: Sequence[Node]) -> frozenset[int]:
+def _positions(parts: Sequence[Node], names: Names) -> frozenset[int]:
     positions: set[int] = set()
     for part in parts:
-        if not (isinstance(part, syntax.Number) and part.digits.isdigit() and len(part.digits) < 19):
-            raise ProtoqError(
-                "`separable` takes the positions of output wires", part.span, help="as in `separable(0, 2)`"
-            )
-        if int(part.digits) in positions:
-            raise ProtoqError(f"wire {int(part.digits)} is listed twice", part.span)
-        positions.add(int(part.digits))
+        if (position := _position(part, names)) in positions:
+            raise ProtoqError(f"wire {position} is listed twice", part.span)
+        positions.add(position)
     return frozenset(positions)
+
+
+def _position(part: Node, names: Names) -> int:
+    if isinstance(part, syntax.Number) and part.digits.isdigit() and len(part.digits) < 19:
+        return int(part.digits)
+    named = syntax.look_up(part, names) if isinstance(part, syntax.Name) else None
+    if isinstance(named, syntax.NamedNumber) and isinstance(value := named.value(), int) and value < 10**18:
+        return value
+    raise ProtoqError("`separable` takes the positions of output wires", part.span, help="as in `separable(0, 2)`")
 
 
 def _operator(value: _Value, span: Span) -> Operator:
