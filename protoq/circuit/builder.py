@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from protoq.circuit.circuit import Action, Call, Circuit, Instruction, Wires
+from protoq.circuit.circuit import Action, Call, Circuit, Instruction, Wires, barrier
 from protoq.circuit.gates import GPHASE, Gate, P
 from protoq.circuit.shapes import Shape, WireType, tuple_shape, wire_types
 from protoq.diagnostics import Span
@@ -64,6 +64,10 @@ class Builder:
         if conditions or controls:
             instruction = instruction.guarded(len(conditions), len(controls))
         return self.add(instruction, (*conditions, *controls, *wires))[len(conditions) + len(controls) :]
+
+    def barrier(self, wires: Sequence[int]) -> None:
+        if wires:
+            self.add(barrier(tuple(self.alive[wire] for wire in wires)), wires)
 
     def call(self, circuit: Circuit, wires: Sequence[int]) -> Wires:
         return self.add(Call(circuit), wires)

@@ -10,11 +10,11 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 from protoq.circuit.gates import GATES, WITH_CONTROLS, Gate
-from protoq.circuit.shapes import BIT, QUBIT, Shape, WireType, wire_types
+from protoq.circuit.shapes import BIT, QUBIT, Shape, WireType, list_shape, wire_types
 from protoq.diagnostics import Span
 
 Wires = tuple[int, ...]
@@ -95,6 +95,15 @@ class Call:
         return guard_types(self.conditions, self.controls) + own
 
 
+@dataclass(frozen=True, eq=False, slots=True)
+class Barrier(Call):
+    """Makes its wires wait for each other, and nothing merges or cancels across it.
+
+    It calls a circuit with no operations, so a reader to which timing means nothing needs no case for it.
+    It is never inverted, guarded or repeated.
+    """
+
+
 Action = Instruction | Call
 
 
@@ -118,6 +127,8 @@ class Circuit:
     name: str | None = None
     conjugation: bool = False
     """The operations are three calls, g, f and the inverse of g, so a control need reach f alone."""
+    physical: tuple[int, ...] = ()
+    """The number of the chip's qubit for each input, where the source names them, as OpenQASM's `$3` does."""
     memo: dict[Hashable, Any] = field(default_factory=dict, init=False)
     """What readers have worked out about this circuit, each under a key of its own."""
 
@@ -143,3 +154,9 @@ class Circuit:
 
     def __repr__(self) -> str:
         return f"<circuit {self.name or ''} of {len(self.actions)} operations>"
+
+
+@lru_cache(maxsize=256)
+def barrier(types: tuple[WireType, ...]) -> Barrier:
+    shape = list_shape(types)
+    return Barrier(Circuit(shape, shape, tuple(range(len(types))), len(types), (), ()))

@@ -8,7 +8,7 @@ from math import remainder, tau
 from typing import NamedTuple
 
 from protoq.circuit.angles import multiply_phase
-from protoq.circuit.circuit import Call, Circuit
+from protoq.circuit.circuit import Barrier, Call, Circuit
 from protoq.circuit.gates import GPHASE, TDG, T
 from protoq.circuit.hierarchy import bottom_up, resolve
 
@@ -21,6 +21,8 @@ class Tally(NamedTuple):
     """The length of a walk: `size`, and each `gphase` under a condition."""
     phase: float
     """The whole global phase, with that of every call."""
+    barriers: int = 0
+    """They are not gates, and are in none of the other counts."""
 
 
 def tally(circuit: Circuit) -> Tally:
@@ -29,7 +31,7 @@ def tally(circuit: Circuit) -> Tally:
 
 def _tally(circuit: Circuit) -> Tally:
     gates: Counter[str] = Counter()
-    tcount, steps, phase = 0, 0, circuit.phase
+    tcount, steps, barriers, phase = 0, 0, 0, circuit.phase
     for action, uses in Counter(circuit.actions).items():
         if isinstance(action, Call):
             times, inner = uses * action.repeats, tally(resolve(action))
@@ -37,6 +39,7 @@ def _tally(circuit: Circuit) -> Tally:
                 gates[name] += times * count
             tcount += times * inner.tcount
             steps += times * inner.steps
+            barriers += times * (inner.barriers + isinstance(action, Barrier))
             phase += multiply_phase(inner.phase, times)
             continue
         steps += uses
@@ -44,7 +47,7 @@ def _tally(circuit: Circuit) -> Tally:
             gates[action.name] += uses
         if action.gate in (T, TDG) and not action.controls:
             tcount += uses
-    return Tally(gates.total(), tcount, gates, steps, remainder(phase, tau))
+    return Tally(gates.total(), tcount, gates, steps, remainder(phase, tau), barriers)
 
 
 def width(circuit: Circuit) -> int:

@@ -9,7 +9,7 @@ from math import pi
 from protoq.circuit import gates
 from protoq.circuit.angles import eighth_turns
 from protoq.circuit.builder import Builder
-from protoq.circuit.circuit import Action, Call, Circuit, Instruction, Wires
+from protoq.circuit.circuit import Action, Barrier, Call, Circuit, Instruction, Wires
 from protoq.circuit.gates import GATES, Gate, Step
 from protoq.circuit.guarding import guarded
 from protoq.circuit.hierarchy import bottom_up, resolve
@@ -39,6 +39,7 @@ def rewrite(circuit: Circuit, key: Hashable, replacement: Callable[[Instruction]
             if isinstance(action, Call)
             else replacement(action)
             for action in original.distinct_actions
+            if not isinstance(action, Barrier)
         }
         if original.conjugation:
             # Undo the rewritten g itself, so that the two cancel exactly even where the rewriting approximates.
@@ -49,7 +50,7 @@ def rewrite(circuit: Circuit, key: Hashable, replacement: Callable[[Instruction]
         builder.phase = original.phase
         place = dict(enumerate(builder.inputs))
         for action, wires in original.operations:
-            if isinstance(found := new[action], Circuit):
+            if isinstance(found := new.get(action), Circuit):
                 place.update(zip(wires, builder.inline(found, [place[wire] for wire in wires]), strict=True))
             else:
                 builder.replay(found or action, wires, place)

@@ -186,7 +186,8 @@ CCX = _unitary(
 )
 CCZ = _unitary("CCZ", 3, lambda: _diagonal(1, 1, 1, 1, 1, 1, 1, -1), root=("Z", 2), decomposition=_fixed(_CCZ))
 GPHASE = _unitary("gphase", 0, lambda a: [[exp(1j * a)]], parameter=float, duration=0, qasm="gphase")
-DELAY = _unitary("delay", 1, lambda _: _diagonal(1, 1), parameter=int, duration=0, qasm="delay", stim="I")
+DELAY = _unitary("delay", 1, lambda *_: _diagonal(1, 1), parameter=int, duration=0, qasm="delay", stim="I")
+"""Its parameter is nanoseconds. A second, if there is one, adds so many `dt`, to which only a chip gives a length."""
 
 INIT0 = _define("init0", UNIT, QUBIT, inverse_name="term0", duration=0, quipper="QInit0")
 INIT1 = _define("init1", UNIT, QUBIT, inverse_name="term1", duration=0, quipper="QInit1")

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 from protoq.circuit import gates
 from protoq.circuit.builder import Builder
-from protoq.circuit.circuit import Action, Call, Circuit, Instruction, Wires, guard_types
+from protoq.circuit.circuit import Action, Barrier, Call, Circuit, Instruction, Wires, guard_types
 from protoq.circuit.gates import Gate
 from protoq.circuit.levelling import levelled
 from protoq.circuit.shapes import BIT, QUBIT, tuple_shape
@@ -65,6 +65,9 @@ class _Guarding:
         )
 
     def operation(self, action: Action, wires: Wires) -> None:
+        if isinstance(action, Barrier):
+            self.builder.replay(action, wires, self.place)
+            return
         if isinstance(action, Call):
             self.guard(action, wires)
             return

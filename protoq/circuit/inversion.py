@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from protoq.circuit.circuit import Action, Call, Circuit, Instruction
+from protoq.circuit.circuit import Action, Barrier, Call, Circuit, Instruction
 from protoq.diagnostics import ProtoqError
 
 
@@ -33,6 +33,8 @@ def _invert(circuit: Circuit) -> Circuit:
 
 
 def _inverse(action: Action) -> Action:
+    if isinstance(action, Barrier):
+        return action
     if isinstance(action, Call):
         return replace(action, inverted=not action.inverted)
     gate = action.gate

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from protoq.circuit.circuit import Action, Call, Circuit, Instruction, Wires
+from protoq.circuit.circuit import Action, Barrier, Call, Circuit, Instruction, Wires
 from protoq.circuit.counting import tally
 from protoq.circuit.decomposition import expand
 from protoq.circuit.gates import DELAY, GPHASE, Gate
@@ -60,7 +60,10 @@ def timed(walk: Walk, duration_of: Callable[[Instruction], int] = default_durati
     """Every gate with the labels that it takes and gives, and its start."""
     free_at: defaultdict[int, int] = defaultdict(int)
     position: defaultdict[int, int] = defaultdict(int)
-    for instruction, wires in walk:
+    for instruction, wires in walk.with_barriers():
+        if isinstance(instruction, Barrier):
+            free_at.update(dict.fromkeys(wires, max(free_at[wire] for wire in wires)))
+            continue
         if instruction.gate is GPHASE:
             continue
         start, length = max((free_at[wire] for wire in wires), default=0), duration_of(instruction)
@@ -82,6 +85,8 @@ def duration(circuit: Circuit) -> Longest:
 
 def _longest_path(circuit: Circuit, key: str, weight: Callable[[Instruction], int]) -> Longest:
     def weigh(action: Action) -> int | None:
+        if isinstance(action, Barrier):
+            return 0
         if isinstance(action, Call):
             bound: int = resolve(action).memo[key, "bound"]
             return action.repeats * bound
@@ -89,9 +94,9 @@ def _longest_path(circuit: Circuit, key: str, weight: Callable[[Instruction], in
 
     if key not in circuit.memo:
         counts = tally(circuit)
-        if counts.size <= EXACT_UP_TO and counts.steps <= 2 * EXACT_UP_TO:
+        if counts.size <= EXACT_UP_TO and counts.steps + counts.barriers <= 2 * EXACT_UP_TO:
             with limits(gates=2 * EXACT_UP_TO):
-                circuit.memo[key] = Longest(_finish(Walk(circuit), weigh), True)
+                circuit.memo[key] = Longest(_finish(Walk(circuit).with_barriers(), weigh), True)
         else:
             bound = bottom_up(circuit, (key, "bound"), lambda part: _finish(part.operations, weigh))
             circuit.memo[key] = Longest(bound, not circuit.calls)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import cast
 
-from protoq.circuit.circuit import Call, Circuit, Instruction, Wires
+from protoq.circuit.circuit import Action, Barrier, Call, Circuit, Instruction, Wires
 from protoq.circuit.counting import tally
 from protoq.circuit.hierarchy import bottom_up, resolve
 from protoq.diagnostics import plural
@@ -29,11 +29,21 @@ class Walk:
 
     def __iter__(self) -> Iterator[tuple[Instruction, Wires]]:
         if self.circuit.calls:
-            return self._open()
+            return cast("Iterator[tuple[Instruction, Wires]]", self._open(barriers=False))
         self.outputs = self.circuit.outputs
         return cast("Iterator[tuple[Instruction, Wires]]", self.circuit.operations)
 
-    def _open(self) -> Iterator[tuple[Instruction, Wires]]:
+    def with_barriers(self) -> Iterator[tuple[Instruction | Barrier, Wires]]:
+        """The same walk, and each barrier in its turn."""
+        if not (barriers := tally(self.circuit).barriers):
+            return iter(self)
+        if barriers > current_limits().gates:
+            raise exceeded(
+                "gates", f"this needs every barrier of the circuit, and it has {plural(barriers, 'barrier')}"
+            )
+        return self._open(barriers=True)
+
+    def _open(self, barriers: bool) -> Iterator[tuple[Instruction | Barrier, Wires]]:
         circuit = self.circuit
         names = list(range(circuit.wire_count))
         operations, repeats = circuit.operations, 1
@@ -44,8 +54,11 @@ class Walk:
                 if isinstance(action, Instruction):
                     yield action, tuple(map(name, wires))
                     continue
+                if barriers and isinstance(action, Barrier):
+                    yield action, tuple(map(name, wires))
+                    continue
                 callee = resolve(action)
-                if tally(callee).steps == 0:
+                if tally(callee).steps == 0 and not (barriers and tally(callee).barriers):
                     _move(names, wires, action)
                     continue
                 callers.append((circuit, names, operations, repeats, wires))
@@ -71,18 +84,19 @@ class Walk:
         return names
 
 
-def flatten(circuit: Circuit) -> Circuit:
-    """The same circuit with no calls, and all its global phase in `phase`."""
+def flatten(circuit: Circuit, *, barriers: bool = False) -> Circuit:
+    """The same circuit with no calls, but for its barriers if they are kept, and all its global phase in `phase`."""
     if not circuit.calls:
         return circuit
     walk = Walk(circuit)
-    actions, operands = [], []
-    for instruction, wires in walk:
-        actions.append(instruction)
+    actions: list[Action] = []
+    operands = []
+    for action, wires in walk.with_barriers() if barriers else walk:
+        actions.append(action)
         operands.append(wires)
     return Circuit(
         circuit.input_shape, circuit.output_shape, walk.outputs, walk.wire_count,
-        actions, operands, tally(circuit).phase, circuit.name,
+        actions, operands, tally(circuit).phase, circuit.name, physical=circuit.physical,
     )  # fmt: skip
 
 

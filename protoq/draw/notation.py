@@ -6,7 +6,7 @@ from fractions import Fraction
 from math import isclose, isfinite, pi
 
 from protoq.circuit.circuit import Call, Instruction
-from protoq.circuit.gates import Gate
+from protoq.circuit.gates import DELAY, Gate
 from protoq.circuit.shapes import BIT, QUBIT, WireType
 from protoq.diagnostics.errors import rounded
 from protoq.diagnostics.render import printable
@@ -51,6 +51,8 @@ def gate_caption(gate: Gate, parameters: tuple[float, ...]) -> str:
     if not parameters:
         return show_name(gate.name)
     value = show_angle(parameters[0]) if gate.parameter is float else show_count(int(parameters[0]))
+    if gate is DELAY and len(parameters) > 1:
+        value = f"{value} + " * bool(parameters[0]) + f"{show_count(int(parameters[1]))} dt"
     return f"{gate.name}({value})"
 
 

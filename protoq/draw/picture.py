@@ -29,7 +29,7 @@ _LEAD = 6.0
 _SMALL = 6.5
 _NOTE = 8.0
 _AXIS = 20.0
-_RADII = {Form.DOT: 2.3, Form.TARGET: 5.0, Form.CROSS: 3.4, Form.GROUND: 5.0}
+_RADII = {Form.DOT: 2.3, Form.TARGET: 5.0, Form.CROSS: 3.4, Form.GROUND: 5.0, Form.BARRIER: 2.0}
 _FILLS = {Form.GATE: "white", Form.BLOCK: "#e3eef7", Form.METER: "#f0f0f0"}
 _BAND, _RULE, _FAINT = "#fbe9d0", "#cccccc", "#555555"
 _DAGGERED = {"Sdg": "S†", "Tdg": "T†", "SXdg": "SX†"}
@@ -216,6 +216,8 @@ class _Page:
                 self.box(symbol, centre)
             elif symbol.form is Form.STATE:
                 self.canvas.text(centre, symbol.text)
+            elif symbol.form is Form.BARRIER:
+                self.canvas.band(x - 2, x + 2, centre[1], _ROW, _RULE)
             else:
                 self.sign(symbol.form, centre)
 

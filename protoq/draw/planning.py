@@ -51,7 +51,7 @@ def _notes(circuit: Circuit, shown: Circuit, layout: Layout) -> list[str]:
     # Phases that cancel leave a trace of rounding, but a tiny phase that the program gave is meant.
     if abs(phase) > _PHASE_ROUNDING or (phase and shown is circuit and phase == circuit.phase):
         notes.append(f"global phase: {show_angle(phase)}")
-    if shown.calls:
+    if unfolding.boxes(shown):
         size = tally(circuit).size
         notes.append(f"{show_count(size)} gate{'s' * (size != 1)} in all, with subcircuits drawn as boxes")
     return notes

@@ -8,7 +8,7 @@ from enum import Enum, auto
 from itertools import groupby
 
 from protoq.circuit import gates
-from protoq.circuit.circuit import Action, Call
+from protoq.circuit.circuit import Action, Barrier, Call
 from protoq.circuit.gates import Gate
 from protoq.draw.notation import call_caption, gate_caption
 
@@ -25,6 +25,7 @@ class Form(Enum):
     STATE = auto()
     """Bare text where a wire starts or ends."""
     GROUND = auto()
+    BARRIER = auto()
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,8 @@ _LOGIC = {
 
 def symbols_of(action: Action, rows: Sequence[int]) -> tuple[Symbol, ...]:
     """From top to bottom. An action with no wires of its own needs one more row, after those of its guards."""
+    if isinstance(action, Barrier):
+        return tuple(Symbol(Form.BARRIER, row) for row in sorted(rows))
     controls = action.controls if isinstance(action, Call) else action.rooted[1]
     guards = action.conditions + controls
     found = [Symbol(Form.DOT, row, classical=index < action.conditions) for index, row in enumerate(rows[:guards])]
@@ -98,6 +101,8 @@ def _blocks(text: str, rows: Sequence[int]) -> Iterator[Symbol]:
 
 def links(symbols: Sequence[Symbol]) -> Iterator[tuple[int, int, bool]]:
     """The vertical lines that join an operation's symbols: from a row, to a row, and whether it carries only bits."""
+    if symbols[0].form is Form.BARRIER:
+        return
     quantum = [index for index, symbol in enumerate(symbols) if not symbol.classical]
     for index in range(len(symbols) - 1):
         yield symbols[index].bottom, symbols[index + 1].top, not (quantum and quantum[0] <= index < quantum[-1])

@@ -16,9 +16,9 @@ from protoq.draw.symbols import Form, Symbol, links
 Line = list[str]
 """What fills each terminal cell. A wide character is followed by an empty string."""
 
-_ASCII_ART = str.maketrans("─═━│║┼╪╫╬┿┌┐└┘┴┬╨╥●⊕»«", "-=~|:+++++++++++++*X><")
+_ASCII_ART = str.maketrans("─═━│║┼╪╫╬┿┌┐└┘┴┬╨╥●⊕»«░", "-=~|:+++++++++++++*X><#")
 _ASCII_WORDS = str.maketrans({"π": "pi", "†": "^-1", "×": "x", "⟩": ">", "⟨": "<", "…": "..."})
-_SIGNS = {Form.DOT: "●", Form.TARGET: "⊕", Form.CROSS: "×", Form.METER: "M", Form.GROUND: "discard"}
+_SIGNS = {Form.DOT: "●", Form.TARGET: "⊕", Form.CROSS: "×", Form.METER: "M", Form.GROUND: "discard", Form.BARRIER: "░"}
 _BOXED = (Form.GATE, Form.BLOCK, Form.METER, Form.GROUND)
 _CROSSINGS = {"─│": "┼", "═│": "╪", "━│": "┿", "─║": "╫", "═║": "╬", "━║": "╫"}
 _LINES_PER_ROW = 3
@@ -140,7 +140,7 @@ class _Sheet:
         return block
 
     def face(self, symbol: Symbol) -> Line:
-        if symbol.form in (Form.DOT, Form.TARGET):
+        if symbol.form in (Form.DOT, Form.TARGET, Form.BARRIER):
             return [_SIGNS[symbol.form]]
         return self.cells(_SIGNS.get(symbol.form, symbol.text))
 

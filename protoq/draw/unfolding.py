@@ -8,7 +8,7 @@ from itertools import accumulate
 
 from protoq.circuit.angles import multiply_phase
 from protoq.circuit.builder import Builder
-from protoq.circuit.circuit import Call, Circuit
+from protoq.circuit.circuit import Barrier, Call, Circuit
 from protoq.circuit.counting import tally, width
 from protoq.circuit.hierarchy import resolve
 from protoq.circuit.walk import flatten
@@ -29,8 +29,8 @@ def unfoldings(circuit: Circuit) -> Iterator[Circuit]:
     """Equal circuits of few enough operations and wires to draw, from the most open to the least."""
     if not _is_small(circuit):
         return
-    if tally(circuit).steps <= _OPEN_WHOLLY_UP_TO and width(circuit) <= MOST_ROWS:
-        yield flatten(circuit)
+    if tally(circuit).steps + tally(circuit).barriers <= _OPEN_WHOLLY_UP_TO and width(circuit) <= MOST_ROWS:
+        yield flatten(circuit, barriers=True)
     stages = [_open(circuit, ())]
     while len(stages) < _MOST_ROUNDS and (chosen := _affordable(stages[-1])):
         if not _is_small(opened := _open(stages[-1], chosen)):
@@ -43,15 +43,20 @@ def unfold(circuit: Circuit, levels: int) -> Circuit:
     """Open that many levels of subcircuits, at any size that fits in memory."""
     _require_room(len(circuit.actions))
     circuit = _open(circuit, ())
-    while levels and circuit.calls:
+    while levels and boxes(circuit):
         _require_room(len(circuit.actions) + sum(_growth(circuit).values()))
-        circuit, levels = _open(circuit, set(circuit.calls)), levels - 1
+        circuit, levels = _open(circuit, set(boxes(circuit))), levels - 1
     return circuit
 
 
 def unfold_wholly(circuit: Circuit) -> Circuit:
-    _require_room(tally(circuit).steps)
-    return flatten(circuit)
+    _require_room(tally(circuit).steps + tally(circuit).barriers)
+    return flatten(circuit, barriers=True)
+
+
+def boxes(circuit: Circuit) -> list[Call]:
+    """The calls that can be opened."""
+    return [call for call in circuit.calls if not isinstance(call, Barrier)]
 
 
 def _require_room(operations: int) -> None:
@@ -71,7 +76,7 @@ def _is_small(circuit: Circuit) -> bool:
 def _growth(circuit: Circuit) -> dict[Call, int]:
     """How many more operations there would be with each call opened. An empty repetition still counts as one."""
     uses = Counter(circuit.actions)
-    return {call: uses[call] * (call.repeats * max(len(resolve(call).actions), 1) - 1) for call in circuit.calls}
+    return {call: uses[call] * (call.repeats * max(len(resolve(call).actions), 1) - 1) for call in boxes(circuit)}
 
 
 def _affordable(circuit: Circuit) -> set[Call]:
@@ -81,7 +86,7 @@ def _affordable(circuit: Circuit) -> set[Call]:
     """
     prices, uses = _growth(circuit), Counter(circuit.actions)
     families: defaultdict[Hashable, list[Call]] = defaultdict(list)
-    for call in circuit.calls:
+    for call in boxes(circuit):
         families[call.circuit.name or call.circuit].append(call)
         if call.repeats > 1 or (call.circuit.name and len(circuit.actions) > 1):
             prices[call] = max(prices[call], uses[call] * (call.repeats * tally(resolve(call)).steps - 1))
@@ -130,7 +135,7 @@ def _unwrapped(call: Call) -> Call:
 
 
 def _is_wrapper(circuit: Circuit) -> bool:
-    if circuit.name or circuit.phase or len(circuit.actions) != 1 or not circuit.calls:
+    if circuit.name or circuit.phase or len(circuit.actions) != 1 or not boxes(circuit):
         return False
     (call,), (wires,) = circuit.calls, circuit.operands
     return (

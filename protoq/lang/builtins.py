@@ -111,6 +111,8 @@ _TU, _TT = CIRC(_T, _U), CIRC(_T, _T)
 
 # fmt: off
 APPLY = _primitive("apply", [PAIR(_TU, _T), _U], _not_a_function, "Appends a boxed circuit to these wires.")
+BARRIER = _primitive("barrier", [_T, _T], _not_a_function,
+                     "Makes these wires wait for each other. Nothing merges or cancels across it, and it is no gate.")
 FAIL = _primitive("fail", [STRING, _ANY], _fail, "Stops with this message. Its branch need not use its state.")
 ABSURD = _primitive("absurd", [types.VOID, _ANY], _not_a_function, "Anything, from a value that cannot exist.")
 

@@ -230,6 +230,8 @@ class Compiler:
                 return primitives.construct(out, entity, arguments)
             case _ if entity is builtins.APPLY:
                 return out.call(out.constant(self.tape.apply), out.unpack(arguments[0], 2), span)
+            case _ if entity is builtins.BARRIER:
+                return out.call(out.constant(self.tape.barrier), arguments, span)
             case _ if entity.span is None and not arguments:
                 return ast.Constant(entity.function())
         return out.call(out.constant(entity.function), arguments, span)

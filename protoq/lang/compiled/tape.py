@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from protoq.circuit.circuit import Action, Call, Circuit, Instruction, Wires
+from protoq.circuit.circuit import Action, Call, Circuit, Instruction, Wires, barrier
 from protoq.circuit.gates import Gate
 from protoq.circuit.shapes import Shape, WireType, same_shape, wire_types
 from protoq.diagnostics import Span
@@ -60,6 +60,16 @@ class Tape:
             return values.spread(circuit.output_shape, iter(self.reshape(call, tuple(wires), circuit.output_types)))
         self.actions.append(call)
         self.operands.append(tuple(wires))
+        return value
+
+    def barrier(self, value: Value) -> Value:
+        wires: list[int] = []
+        shape = values.survey(value, wires, self.types.__getitem__)
+        if len(self.actions) > current_limits().gates:
+            self.overflow()
+        if wires:
+            self.actions.append(barrier(wire_types(shape)))
+            self.operands.append(tuple(wires))
         return value
 
     def reshape(self, action: Action, wires: Wires, outputs: tuple[WireType, ...]) -> Wires:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from protoq.circuit.circuit import Call, Circuit
+from protoq.circuit.circuit import Barrier, Call, Circuit
 from protoq.circuit.counting import tally
 from protoq.diagnostics import plural
 from protoq.lang import core, results, types, values
@@ -31,7 +31,8 @@ def judgement(step: Step) -> str:
 
 
 def _operation(appended: Appended) -> str:
-    name = "a circuit" if isinstance(appended.action, Call) else appended.action.name
+    action = appended.action
+    name = "barrier" if isinstance(action, Barrier) else "a circuit" if isinstance(action, Call) else action.name
     taken, given = (_listed([label.description for label in labels]) or "()" for labels in appended[1:])
     return f"{name}: {taken} → {given}"
 

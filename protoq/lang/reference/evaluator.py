@@ -229,6 +229,8 @@ class Reference:
         _check_arguments(constant, arguments)
         if constant is builtins.APPLY:
             return self._apply(circuit, arguments[0])
+        if constant is builtins.BARRIER:
+            return Configuration(*circuit.barrier(arguments[0], self.fresh))
         if isinstance(constant, core.Primitive):
             return Configuration(circuit, constant.function(*arguments))
         gate = constant.gate

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from pyrsistent import PMap, PVector, pmap, pvector
 
 from protoq.circuit.builder import Builder
-from protoq.circuit.circuit import Action, Circuit
+from protoq.circuit.circuit import Action, Circuit, barrier
 from protoq.circuit.shapes import ListShape, PairShape, Shape, WireType, same_shape, show_shape, wire_types
 from protoq.diagnostics import ProtoqError
 from protoq.lang import values
@@ -69,6 +69,10 @@ class Labelled:
             live = live.remove(label)
         operations = self.operations.append(Appended(action, tuple(inputs), tuple(outputs)))
         return replace(self, live=live.update(outputs), operations=operations), values.spread(given, iter(outputs))
+
+    def barrier(self, argument: Value, fresh: Iterator[Label]) -> tuple[Labelled, Value]:
+        shape, labels = self.survey(argument)
+        return self.append(barrier(wire_types(shape)), shape, argument, shape, fresh) if labels else (self, argument)
 
     def survey(self, value: Value) -> tuple[Shape, list[Label]]:
         """The shape and labels of a label tuple, which must be distinct outputs of this circuit."""
