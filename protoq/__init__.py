@@ -19,12 +19,13 @@ if TYPE_CHECKING:
     from protoq.api.signe import Morphism, SigneProgram
     from protoq.api.simulating import Simulation
     from protoq.diagnostics.errors import LimitError, ProtoqError
+    from protoq.diagnostics.warning import ProtoqWarning
     from protoq.lang.results import Data, Opaque
     from protoq.resources.limits import limits
 
 __all__ = [
     "Check", "Circuit", "Counts", "Data", "HybridProgram", "HybridRun", "Inference", "LimitError", "Morphism", "Opaque",
-    "Program", "ProtoqError", "PsttProgram", "PulseResult", "QuantumBlock", "QuipperProgram", "Report",
+    "Program", "ProtoqError", "ProtoqWarning", "PsttProgram", "PulseResult", "QuantumBlock", "QuipperProgram", "Report",
     "RuntimeProgram", "Schedule", "ScheduledGate", "SigneProgram", "Simulation",
     "from_qiskit", "limits", "load", "loads",
 ]  # fmt: skip
@@ -44,6 +45,7 @@ _HOMES = {
     "api.signe": "Morphism SigneProgram",
     "api.simulating": "Simulation",
     "diagnostics.errors": "LimitError ProtoqError",
+    "diagnostics.warning": "ProtoqWarning",
     "resources.limits": "limits",
     "lang.results": "Data Opaque",
 }

@@ -43,6 +43,13 @@ class Builder:
         self._operands.append(wires)
         return wires[: len(outputs)]
 
+    def extend(self, actions: Sequence[Action], operands: Sequence[Wires]) -> None:
+        """Add actions that keep their wires, unchecked: the quick way for a reader that has checked the wires."""
+        if len(self._actions) + len(actions) > self._limit:
+            raise exceeded("gates", "the circuit holds too many gates")
+        self._actions += actions
+        self._operands += operands
+
     def gate(
         self,
         gate: Gate,

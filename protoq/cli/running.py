@@ -11,6 +11,7 @@ from importlib import import_module
 from protoq.cli import terminal
 from protoq.cli.arguments import UsageError, whole_number
 from protoq.diagnostics import Diagnostic, ProtoqError
+from protoq.diagnostics.warning import listening
 from protoq.resources.limits import Limits, exceeded, flag, limits
 
 INTERRUPTED = 130
@@ -46,9 +47,9 @@ def execute(parser: ArgumentParser, arguments: Namespace) -> int:
 
 
 def reporting_faults(work: Callable[[], int]) -> int:
-    """Do some work with its progress shown, and report a fault in it without a traceback."""
+    """Do some work with its progress and warnings shown, and report a fault in it without a traceback."""
     try:
-        with terminal.showing_progress():
+        with terminal.showing_progress(), listening(terminal.complain):
             return work()
     except ProtoqError as error:
         terminal.complain(error.diagnostic)
