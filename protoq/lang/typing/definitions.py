@@ -18,6 +18,7 @@ from protoq.lang.typing.constraints import Solver
 from protoq.lang.typing.declarations import require_distinct
 from protoq.lang.typing.inference import Inference
 from protoq.lang.typing.linearity import check_linearity
+from protoq.lang.typing.quotients import default_to_quotient
 from protoq.lang.unify import Type, Variable, free_variables, prune, unify
 
 
@@ -88,6 +89,8 @@ class Definer:
     def generalise(self, group: Sequence[Pending]) -> None:
         for member in group:
             self.mentions += member.inference.mentions
+            for division in member.inference.divisions:
+                default_to_quotient(division)
             for number in member.inference.numbers:
                 if isinstance(prune(number), Variable):
                     unify(number, types.NAT)

@@ -28,6 +28,7 @@ class Environment:
         self.reader = TypeReader(scope.type, self._rigid_variable, self._require_wires)
         self.demands: list[Demand] = []
         self.numbers: list[Variable] = []
+        self.divisions: list[core.Operation] = []
         self.unshaped: list[core.Box] = []
         self.mentions: list[tuple[Span, core.Binder]] = []
 

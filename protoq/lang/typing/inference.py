@@ -21,6 +21,7 @@ from protoq.lang.typing.coverage import require_exhaustive
 from protoq.lang.typing.environment import Environment
 from protoq.lang.typing.mismatches import BRANCH_ON_BIT
 from protoq.lang.typing.patterns import check_pattern
+from protoq.lang.typing.quotients import quotient_type
 from protoq.lang.unify import Type, Variable, fresh_for, prune, substitute, unify
 
 _ORDERINGS = ("<", "<=", ">", ">=")
@@ -249,7 +250,11 @@ class Inference(Environment):
             self.check(operands[0], type_, reason),
             self.check(operands[1], types.NAT if name == "^" else type_, reason),
         )
-        return core.Operation(span, name, terms, type_), BOOL if name in ("==", "!=", *_ORDERINGS) else type_
+        operation = core.Operation(span, name, terms, type_)
+        if name == "/":
+            self.divisions.append(operation)
+            return operation, quotient_type(operation)
+        return operation, BOOL if name in ("==", "!=", *_ORDERINGS) else type_
 
     def box(self, box: surface.Box) -> tuple[Term, Type]:
         lengths: list[Term] = []

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from protoq.diagnostics import Label, ProtoqError, Span
 from protoq.lang import types
+from protoq.lang.faults import in_library
 from protoq.lang.type_text import TypeWriter
 from protoq.lang.types import has_head
+from protoq.lang.typing.quotients import Quotient
 from protoq.lang.unify import Type, UnificationError, Variable, prune
 
 BRANCH_ON_BIT = (
@@ -34,13 +36,12 @@ def mismatch(
         if isinstance(part, Variable) and part.rigid:
             notes.append(f"{describe(part)} comes from a signature, so it stands for every type and not for one")
             break
-    return ProtoqError(
-        f"expected {describe(expected)}, but {noun} is {describe(found)}",
-        span,
-        also=also,
-        notes=notes,
-        help=_advice(failure.first, failure.second),
-    )
+    advice = _advice(failure.first, failure.second)
+    for one, other in ((failure.first, failure.second), (failure.second, failure.first)):
+        if isinstance(one, Quotient) and has_head(other, types.REAL.head) and not in_library(one.label.span):
+            also, advice = [*also, one.label], one.advice
+    title = f"expected {describe(expected)}, but {noun} is {describe(found)}"
+    return ProtoqError(title, span, also=also, notes=notes, help=advice)
 
 
 def _is_open_number(type_: Type) -> bool:
