@@ -7,13 +7,20 @@ equal exactly when each qubit meets the same gates in the same order.
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
 from itertools import zip_longest
 
+from protoq.diagnostics import LimitError
 from protoq.pulse.pstt.checker import Judgement
-from protoq.pulse.pstt.clocks import Clock, synchronise
 from protoq.pulse.pstt.printer import show_assumption, show_type
 from protoq.pulse.pstt.syntax import same_type
+
+_MOST_WORK = 5_000_000
+_NOW = ""
+
+_Group = tuple[tuple[str, int, int], ...]
+"""Variables whose grades move together: each type and grade, with how many more of them the left side has."""
 
 
 def difference(left: Judgement, right: Judgement) -> str | None:
@@ -28,26 +35,60 @@ def difference(left: Judgement, right: Judgement) -> str | None:
             if gates[0] != gates[1]:
                 this, that = (f"`{gate}`" if gate else "missing" for gate in gates)
                 return f"gate {position} on `{qubit}` is {this} in `{names[0]}`, and {that} in `{names[1]}`"
-    if not any(_share_a_context(left, right, by_name) for by_name in (True, False)):
+    if not _share_a_context(left, right):
         this, that = (", ".join(map(show_assumption, side.context)) for side in (left, right))
         return f"`{names[0]}` takes `({this})`, and `{names[1]}` takes `({that})`"
     return None
 
 
-def _share_a_context(left: Judgement, right: Judgement, by_name: bool) -> bool:
+def _share_a_context(left: Judgement, right: Judgement) -> bool:
     """Up to exchange and renaming, and for some choice of the grades that are free.
 
-    A variable with a qubit is known by its type. Others of one type are paired by name or by position.
+    That is so when the groups can be moved in time until they cancel. The fixed grades are a group like any other,
+    which holds the present moment as well.
     """
-    now = Clock()
-    these, those = (_arrivals(side, now, by_name) for side in (left, right))
-    return [type_ for type_, _, _ in these] == [type_ for type_, _, _ in those] and not any(
-        synchronise(*this[1:], *that[1:]) for this, that in zip(these, those, strict=True)
-    )
+    if Counter(show_type(entry.type) for entry in left.context) != Counter(show_type(e.type) for e in right.context):
+        return False
+    start = Counter([*_groups(left, 1), *_groups(right, -1)])
+    pending, seen, work = [iter([start])], set(), 0
+    while pending:
+        if (groups := next(pending[-1], None)) is None:
+            pending.pop()
+        elif not groups:
+            return True
+        elif (key := frozenset(groups.items())) not in seen:
+            seen.add(key)
+            pending.append(_joinings(groups))
+            if (work := work + sum(map(len, groups))) > _MOST_WORK:
+                title = f"there are too many ways to pair the variables of `{left.declaration.name}` with the other's"
+                raise LimitError(title, right.declaration.span, help="write out their grades, as in `u :^0 1`")
+    return False
 
 
-def _arrivals(judgement: Judgement, now: Clock, by_name: bool) -> list[tuple[str, Clock, int]]:
-    clocks: defaultdict[int | None, Clock] = defaultdict(Clock, {None: now})
-    entries = list(zip(judgement.context, judgement.freedom, strict=True))
-    entries.sort(key=lambda entry: (show_type(entry[0].type), entry[0].variable.name if by_name else ""))
-    return [(show_type(type_), clocks[freedom], grade or 0) for (_, grade, type_), freedom in entries]
+def _groups(judgement: Judgement, sign: int) -> list[_Group]:
+    members = defaultdict[int | None, list[tuple[str, int, int]]](list, {None: [(_NOW, 0, sign)]})
+    for (_, grade, type_), freedom in zip(judgement.context, judgement.freedom, strict=True):
+        members[freedom].append((show_type(type_), grade or 0, sign))
+    return [_group(entries) for entries in members.values()]
+
+
+def _group(entries: Iterable[tuple[str, int, int]]) -> _Group:
+    """What does not cancel, moved to start at 0."""
+    net = Counter[tuple[str, int]]()
+    for type_, grade, count in entries:
+        net[type_, grade] += count
+    kept = sorted(key for key, count in net.items() if count)
+    return tuple((type_, grade - kept[0][1], net[type_, grade]) for type_, grade in kept)
+
+
+def _joinings(groups: Counter[_Group]) -> Iterator[Counter[_Group]]:
+    """Each way to find a partner for one variable, of the rarest type in the largest group."""
+    largest = max(groups, key=len)
+    frequency = Counter(type_ for group in groups for type_, _, _ in group)
+    type_, grade, count = min(largest, key=lambda entry: frequency[entry[0]])
+    others = groups - Counter([largest])
+    for other in sorted(others, key=len, reverse=True):
+        for its_type, its_grade, its_count in other:
+            if its_type == type_ and its_count * count < 0:
+                joined = _group([*largest, *((name, time + grade - its_grade, net) for name, time, net in other)])
+                yield others - Counter([other]) + Counter([joined] if joined else [])

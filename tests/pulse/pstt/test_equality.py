@@ -18,6 +18,9 @@ SECOND = {
     "box": ("box -4 z", "[-4] q2", "meas[q2](z)", "q2"),
 }
 
+DROP_BOTH = ": 1 = let * = u in let * = v in *"
+DROP_TOGETHER = ": 1 = let (x, y) = (u, v) in let * = x in let * = y in *"
+
 
 def verdict(context, type_, left, right):
     text = f"schedule l ({context}) : {type_} = {left}\nschedule r ({context}) : {type_} = {right}\nequal l r equal r l"
@@ -112,6 +115,13 @@ def test_different_gates_are_refuted(left, right):
         ("(a : q0, b : q1) : q0 * q1 = (a, b)", "(a : q0, b : q1) : q1 * q0 = (b, a)", False),
         ("(a : q0, b : q1) : q0 * q1 = (a, b)", "(p : q0 * q1) : q0 * q1 = p", False),
         ("(u : 1) : 1 = u", "() : 1 = *", False),
+        (f"(u :^0 1, v :^5 1) {DROP_BOTH}", f"(v :^5 1, u :^0 1) {DROP_BOTH}", True),
+        (f"(u :^0 1, v :^5 1) {DROP_BOTH}", f"(u :^5 1, v :^0 1) {DROP_BOTH}", True),
+        (f"(u :^0 1, v :^5 1) {DROP_BOTH}", f"(u : 1, v :^0 1) {DROP_BOTH}", True),
+        (f"(u :^0 1, v :^5 1) {DROP_BOTH}", f"(u : 1, v :^1 1) {DROP_BOTH}", False),
+        (f"(u :^0 1, v :^5 1) {DROP_BOTH}", f"(u :^5 1, v :^5 1) {DROP_BOTH}", False),
+        (f"(u :^3 1, v :^3 1) {DROP_BOTH}", f"(u : 1, v : 1) {DROP_TOGETHER}", True),
+        (f"(u :^3 1, v :^4 1) {DROP_BOTH}", f"(u : 1, v : 1) {DROP_TOGETHER}", False),
         ("(u :^1 1) : 1 = let * = u in *", "(u :^2 1) : 1 = let * = u in *", False),
         (
             "(a : q0, b : q1) : q0 * q1 = CZ[q0, q1](a, b)",
