@@ -46,7 +46,7 @@ def print_export(program: Program, arguments: Namespace) -> None:
         raise ProtoqError(
             f"`{arguments.to}` cannot say the classical code of a hybrid program", help="export it with `--to qasm3`"
         )
-    terminal.say(_hybrid(program, arguments).to_qasm(), arguments.output)
+    terminal.say(_hybrid(program, arguments).to_qasm(), arguments.output, "qasm")
 
 
 def _hybrid(program: Program, arguments: Namespace) -> HybridProgram:

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from protoq.cli import terminal
 from protoq.cli.running import INTERRUPTED, command_parser, execute
 from protoq.diagnostics import did_you_mean
+from protoq.text.files import begin_run
 from protoq.version import __version__
 
 COMMANDS = {
@@ -34,6 +35,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv) or ["repl"]
     sys.set_int_max_str_digits(0)
     terminal.fit_to_encoding()
+    begin_run()
+    return terminal.finish(_run(words))
+
+
+def _run(words: list[str]) -> int:
     try:
         if words[0] not in COMMANDS:
             _answer_without_command(words)
@@ -44,8 +50,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return INTERRUPTED
     except BrokenPipeError:
-        # Python flushes standard output once more as it exits, which would fail again.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return _CLOSED_PIPE
 
 

@@ -6,7 +6,6 @@ from typing import Any
 
 from protoq.api.circuit import Circuit
 from protoq.cli import terminal
-from protoq.diagnostics.render import printable
 from protoq.lang.faults import checking
 from protoq.lang.results import show
 
@@ -16,5 +15,4 @@ def show_value(value: Any, bare_strings: bool = True) -> str:
     if isinstance(value, Circuit):
         return value.draw(width=terminal.columns(), unicode=terminal.has_unicode())
     with checking(None):
-        text = value if bare_strings and isinstance(value, str) else show(value)
-    return printable(text) if terminal.is_terminal() else text
+        return value if bare_strings and isinstance(value, str) else show(value)

@@ -24,7 +24,7 @@ _BY_EXTENSION = {"stim": "stim", "quipper": "quipper", "quip": "quipper"}
 def configure(parser: ArgumentParser) -> None:
     add_subject(parser)
     parser.add_argument("--to", choices=FORMATS, help="the format (default: qasm3, or what -o's extension says)")
-    add_output(parser, "write to this file")
+    add_output(parser, "write to this file, or with `-` to standard output")
     add_settings(parser)
 
 
@@ -36,5 +36,5 @@ def run(arguments: Namespace) -> int:
 
         print_export(program, arguments)
     else:
-        terminal.say(program.circuit(expression_of(arguments)).export(arguments.to), arguments.output)
+        terminal.say(program.circuit(expression_of(arguments)).export(arguments.to), arguments.output, arguments.to)
     return 0

@@ -77,6 +77,6 @@ def _write(schedule: Schedule, arguments: Namespace) -> None:
     if arguments.json or (extension == "json" and not arguments.to):
         terminal.say_json(schedule.to_dict(), output)
     elif arguments.to == "openpulse" or (extension == "qasm" and not arguments.to):
-        terminal.say(schedule.to_openpulse(drag=arguments.drag), output)
+        terminal.say(schedule.to_openpulse(drag=arguments.drag), output, "qasm")
     else:
-        terminal.say(schedule.to_pstt(None if output is None else Path(output).parent), output)
+        terminal.say(schedule.to_pstt(None if output is None else Path(output).parent), output, "pstt")

@@ -113,8 +113,8 @@ class Interpreter:
         flags, expression = _split_flags(parser, text)
         if name == "export" and not any(flag.startswith("--to") for flag in flags):
             first, rest = [*expression.split(maxsplit=1), "", ""][:2]
-            flags.append(f"--to={first if first in FORMATS else 'qasm3'}")
-            expression = rest if first in FORMATS else expression
+            if first in FORMATS:
+                flags, expression = [*flags, f"--to={first}"], rest
         try:
             arguments = parser.parse_args(flags)
             arguments.program, arguments.expression = self.session.program, expression or "main"
