@@ -16,10 +16,13 @@ from protoq.circuit.hierarchy import bottom_up, resolve
 from protoq.circuit.shapes import list_shape
 from protoq.diagnostics import Span
 
-_EIGHTH_TURNS = ["", "T", "S", "S T", "Z", "Z T", "Sdg", "Tdg"]
+EIGHTH_TURNS = ["", "T", "S", "S T", "Z", "Z T", "Sdg", "Tdg"]
+"""The gates of `P` for each multiple of π/4."""
+
+_TOFFOLIS = (gates.CCX, gates.CCZ)
 
 # A Toffoli up to a diagonal phase, in four T gates. It is its own inverse, so the phase cancels on uncomputing.
-_AND = [
+PHASED_AND = [
     Step("H", (2,)), Step("T", (2,)), Step("CNOT", (1, 2)), Step("Tdg", (2,)), Step("CNOT", (0, 2)),
     Step("T", (2,)), Step("CNOT", (1, 2)), Step("Tdg", (2,)), Step("H", (2,)),
 ]  # fmt: skip
@@ -60,11 +63,11 @@ def rewrite(circuit: Circuit, key: Hashable, replacement: Callable[[Instruction]
     return bottom_up(circuit, key, rewrite_one)
 
 
-def expand(instruction: Instruction, *, exact_ancilla: bool = False) -> Circuit | None:
+def expand(instruction: Instruction, *, exact_ancilla: bool = False, toffolis: bool = False) -> Circuit | None:
     """One instruction in Clifford+T and `RZ`, or None if it is already, or has no matrix.
 
     Controls beyond what the table covers take clean ancillas. With `exact_ancilla`, so does a controlled T gate,
-    which cannot otherwise be Clifford+T.
+    which cannot otherwise be Clifford+T. With `toffolis`, `CCX` and `CCZ` stay whole, and `CCX` fills those ancillas.
     """
     gate = instruction.gate
     if gate.matrix is None or gate in (gates.GPHASE, gates.DELAY):
@@ -72,22 +75,28 @@ def expand(instruction: Instruction, *, exact_ancilla: bool = False) -> Circuit 
     on_grid = gate is gates.RZ and eighth_turns(instruction.parameters[0]) is not None
     if gate.decomposition is None and not instruction.controls and not on_grid:
         return None
-    circuit = _expansion(*instruction.rooted, instruction.parameters, exact_ancilla, instruction.span)
+    if toffolis and gate in _TOFFOLIS and not instruction.controls:
+        return None
+    circuit = _expansion(*instruction.rooted, instruction.parameters, exact_ancilla, toffolis, instruction.span)
     return guarded(circuit, instruction.conditions, 0) if instruction.conditions else circuit
 
 
 @lru_cache(maxsize=4096)
-def _expansion(root: Gate, controls: int, parameters: tuple[float, ...], exact: bool, span: Span | None) -> Circuit:
+def _expansion(
+    root: Gate, controls: int, parameters: tuple[float, ...], exact: bool, toffolis: bool, span: Span | None
+) -> Circuit:
     builder = Builder(list_shape(Instruction(root, controls=controls).inputs))
     wires = builder.inputs
-    _Expander(builder, exact, span).controlled(root, parameters, wires[:controls], wires[controls:])
+    _Expander(builder, exact, toffolis, span).controlled(root, parameters, wires[:controls], wires[controls:])
     return builder.finish(wires, builder.input_shape)
 
 
 class _Expander:
-    def __init__(self, builder: Builder, exact_ancilla: bool, span: Span | None) -> None:
+    def __init__(self, builder: Builder, exact_ancilla: bool, toffolis: bool, span: Span | None) -> None:
         self.builder = builder
         self.exact_ancilla = exact_ancilla
+        self.whole = _TOFFOLIS if toffolis else ()
+        self.conjunction = [Step("CCX", (0, 1, 2))] if toffolis else PHASED_AND
         self.span = span
 
     def controlled(self, root: Gate, parameters: tuple[float, ...], controls: Wires, targets: Wires) -> None:
@@ -106,11 +115,11 @@ class _Expander:
 
     def conjoin(self, first: int, second: int) -> Wires:
         wires = (first, second, *self.builder.gate(gates.INIT0, span=self.span))
-        self.steps(_AND, wires)
+        self.steps(self.conjunction, wires)
         return wires
 
     def release(self, wires: Wires) -> None:
-        self.steps(_AND, wires)
+        self.steps(self.conjunction, wires)
         self.builder.gate(gates.TERM0, wires[2], span=self.span)
 
     def steps(self, steps: Iterable[Step], wires: Sequence[int]) -> None:
@@ -120,7 +129,7 @@ class _Expander:
     def gate(self, gate: Gate, parameters: tuple[float, ...], wires: Wires) -> None:
         turns = eighth_turns(parameters[0]) if gate in (gates.RZ, gates.P, gates.CP) else None
         if turns is not None and gate is not gates.CP:
-            self.steps([Step(name, (0,)) for name in _EIGHTH_TURNS[turns % 8].split()], wires)
+            self.steps([Step(name, (0,)) for name in EIGHTH_TURNS[turns % 8].split()], wires)
             self.builder.phase -= turns % 16 * pi / 8 if gate is gates.RZ else 0
         elif turns is not None and turns % 4 == 0:
             self.steps([Step("CZ", (0, 1))] if turns % 8 else [], wires)
@@ -128,7 +137,7 @@ class _Expander:
             both = self.conjoin(*wires)
             self.gate(gates.P, parameters, both[2:])
             self.release(both)
-        elif gate.decomposition is not None:
+        elif gate.decomposition is not None and gate not in self.whole:
             self.steps(gate.decomposition(*parameters), wires)
         else:
             self.builder.gate(gate, *wires, parameters=parameters, span=self.span)

@@ -1,0 +1,1 @@
+"""Makes circuits cheaper. `optimizer.py` runs the passes, each of which takes the operations of one subcircuit."""

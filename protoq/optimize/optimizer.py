@@ -1,0 +1,113 @@
+"""`optimize` and `minimize_t`: the passes in their order, once for each subcircuit that is not opened."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from protoq.circuit import gates
+from protoq.circuit.circuit import Action, Barrier, Call, Circuit
+from protoq.circuit.hierarchy import resolve
+from protoq.optimize.cancelling import absorb_hadamards, cancel_gates
+from protoq.optimize.constants import propagate_constants
+from protoq.optimize.merging import merge_rotations
+from protoq.optimize.opening import Plan
+from protoq.optimize.operations import ENDS, TURNS, Body, plain_gate
+from protoq.optimize.toffolis import find_ands, measure_out, spell_toffolis
+from protoq.resources.limits import collector_paused
+from protoq.resources.progress import progress
+
+_ROUNDS = 8
+_WORTH_ANOTHER_ROUND = 0.99
+
+
+def optimize(circuit: Circuit) -> Circuit:
+    """The same linear map, global phase included, in no more gates and no more T gates than `decompose` takes."""
+    if "optimized" not in circuit.memo:
+        plan = Plan(circuit)
+        circuit.memo["optimized"] = _improve_each(plan, lambda part, body: _optimized(body, plan.own_size(part)))
+    result: Circuit = circuit.memo["optimized"]
+    return result
+
+
+def minimize_t(circuit: Circuit) -> Circuit:
+    """The same on every input for which the circuit is clean, in the fewest T gates found."""
+    if "minimized" not in circuit.memo:
+        plan = Plan(circuit)
+        measuring = any(plain_gate(action) in ENDS for uses in plan.uses.values() for action in uses)
+        circuit.memo["minimized"] = _improve_each(
+            plan, lambda part, body: _minimized(body, plan.own_size(part), measuring), exact=not measuring
+        )
+    result: Circuit = circuit.memo["minimized"]
+    return result
+
+
+def _improve_each(plan: Plan, improve: Callable[[Circuit, Body], Body], exact: bool = True) -> Circuit:
+    improved: dict[Circuit, Circuit] = {}
+    with collector_paused(), progress("optimising", sum(map(plan.own_size, plan.kept))) as task:
+        for circuit in plan.kept:
+            body, outputs, wire_count = plan.open(circuit)
+            body = improve(circuit, body)
+            actions = [action for action, _ in body.operations]
+            calls: dict[Action, Action] = {
+                action: Call(improved[resolve(action)], repeats=action.repeats)
+                for action in set(actions)
+                if isinstance(action, Call) and not isinstance(action, Barrier)
+            }
+            actions = [calls.get(action, action) for action in actions]
+            if conjugation := exact and plan.sealed(circuit):
+                actions[2] = Call(improved[resolve(circuit.calls[0])], inverted=True)
+            improved[circuit] = replace(
+                circuit, actions=actions, operands=[wires for _, wires in body.operations], outputs=outputs,
+                wire_count=wire_count, phase=body.phase.radians(period=16), conjugation=conjugation,
+            )  # fmt: skip
+            task.advance(plan.own_size(circuit))
+    return improved[plan.kept[-1]]
+
+
+def _optimized(body: Body, most_gates: int) -> Body:
+    return _cheapest(_simplified(body), most_gates)
+
+
+def _minimized(body: Body, most_gates: int, measuring: bool) -> Body:
+    body = _simplified(body)
+    best = _cheapest(body, most_gates)
+    if measuring and (measured := measure_out(body)):
+        best = min(best, _cheapest(measured), key=_tcount)
+    return best
+
+
+def _simplified(body: Body) -> Body:
+    """What can be done while Toffoli gates are whole."""
+    return _repeated(lambda body: cancel_gates(propagate_constants(body)), body)
+
+
+def _cheapest(body: Body, most_gates: int | None = None) -> Body:
+    """An AND saves three T gates that might have cancelled three others, so try with them and without."""
+    ands = find_ands(body)
+    candidates = [_merged(spell_toffolis(body, ands))]
+    if ands:
+        whole = _merged(spell_toffolis(body, {}))
+        if most_gates is None or len(whole.operations) <= most_gates:
+            candidates.append(whole)
+    return min(candidates, key=lambda body: (_tcount(body), len(body.operations)))
+
+
+def _merged(body: Body) -> Body:
+    if body.count(gates.T, gates.TDG, gates.RZ):
+        body = merge_rotations(body)
+    if not body.count(gates.H, gates.RZ, *TURNS):
+        return body
+    return _repeated(lambda body: absorb_hadamards(merge_rotations(cancel_gates(body), cliffords=True)), body)
+
+
+def _repeated(improve: Callable[[Body], Body], body: Body) -> Body:
+    for _ in range(_ROUNDS):
+        before, body = len(body.operations), improve(body)
+        if len(body.operations) >= before * _WORTH_ANOTHER_ROUND:
+            break
+    return body
+
+
+def _tcount(body: Body) -> int:
+    return body.count(gates.T, gates.TDG)
