@@ -8,6 +8,7 @@ from typing import Any
 from protoq.api.drawing import Drawing
 from protoq.api.exporting import Exporting
 from protoq.api.inferring import Inferring
+from protoq.api.optimizing import Optimizing
 from protoq.api.scheduling import Scheduling
 from protoq.api.simulating import Simulating
 from protoq.circuit import counting, timing
@@ -35,7 +36,7 @@ class Counts:
         return asdict(self)
 
 
-class Circuit(Drawing, Exporting, Simulating, Inferring, Scheduling):
+class Circuit(Drawing, Exporting, Simulating, Inferring, Optimizing, Scheduling):
     """A finished circuit. It comes from `Program.eval`, `Program.circuit` or `from_qiskit`, and never changes."""
 
     def count(self) -> Counts:

@@ -107,6 +107,18 @@ def _approximate(error: float, circuit: Circuit) -> Circuit:
     return approximate(error, circuit)
 
 
+def _optimize(circuit: Circuit) -> Circuit:
+    from protoq.optimize.optimizer import optimize
+
+    return optimize(circuit)
+
+
+def _minimize_t(circuit: Circuit) -> Circuit:
+    from protoq.optimize.optimizer import minimize_t
+
+    return minimize_t(circuit)
+
+
 _TU, _TT = CIRC(_T, _U), CIRC(_T, _T)
 
 # fmt: off
@@ -146,6 +158,10 @@ _primitive("tensor", [_TU, CIRC(_V, _W), CIRC(PAIR(_T, _V), PAIR(_U, _W))], meta
 _primitive("with_computed", [_TU, CIRC(_U, _U), _TT], meta.with_computed,
            "`with_computed g f` is g, then f, then g inverted. `control` of it controls f alone.")
 _primitive("decompose", [_TU, _TU], decompose, "The same circuit in Clifford+T and, where an angle needs it, `RZ`.")
+_primitive("optimize", [_TU, _TU], _optimize,
+           "`decompose`, then rotations merged and gates cancelled. The global phase is kept.")
+_primitive("minimize_t", [_TU, _TU], _minimize_t,
+           "The fewest T gates found, at a cost in Clifford gates. It may measure an ancilla that the circuit ends.")
 _primitive("approximate", [REAL, _TU, _TU], _approximate,
            "`decompose`, then each `RZ` as Clifford+T within this error. It needs the `synth` extra.")
 # fmt: on

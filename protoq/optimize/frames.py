@@ -35,7 +35,7 @@ def _negated(row: Row) -> Row:
 
 
 class _Wires(dict[int, list[Row]]):
-    """The rows of X and of Z on each wire. They are made on first use, from those of a wire that is done with if any."""
+    """The rows of X and of Z on each wire. On first use a wire takes those of one that is done with, or new ones."""
 
     def __init__(self) -> None:
         self.spare: list[list[Row]] = []

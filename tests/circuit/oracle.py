@@ -32,8 +32,8 @@ def with_controls(matrix, controls=1):
     return result
 
 
-def matrix_of(circuit):
-    """For a circuit of unitary gates and clean ancillas. A condition counts as a control."""
+def matrix_of(circuit, clean=True):
+    """For a circuit of unitary gates and ancillas, which project if not `clean`. A condition counts as a control."""
     width = len(circuit.input_types)
     state = np.eye(2**width, dtype=complex).reshape([2] * width + [-1])
     axes = list(range(width))
@@ -45,7 +45,7 @@ def matrix_of(circuit):
             axes.insert(0, wires[0])
         elif gate in (gates.TERM0, gates.TERM1):
             axis, value = axes.index(wires[0]), int(gate is gates.TERM1)
-            assert np.allclose(state.take(1 - value, axis), 0), "an ancilla is not clean"
+            assert not clean or np.allclose(state.take(1 - value, axis), 0), "an ancilla is not clean"
             state = state.take(value, axis)
             del axes[axis]
         else:
