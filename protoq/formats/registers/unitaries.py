@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from math import isfinite, pi, remainder, tau
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ from protoq.circuit.circuit import Action, Call, Circuit, Instruction, Wires
 from protoq.circuit.gates import GATES, Gate
 from protoq.circuit.guarding import guarded
 from protoq.circuit.inversion import inverted
-from protoq.circuit.shapes import qubits
+from protoq.circuit.shapes import BIT, QUBIT, WireType, qubits
 from protoq.diagnostics import ProtoqError, Span
 
 _NANOSECONDS = {"ps": 1e-3, "ns": 1.0, "us": 1e3, "ms": 1e6, "s": 1e9}
@@ -95,6 +96,41 @@ def delay_instruction(nanoseconds: float, span: Span | None = None) -> Instructi
 
 def placed(steps: Sequence[Step], wires: Sequence[int]) -> list[Step]:
     return [(action, tuple([wires[position] for position in positions])) for action, positions in steps]
+
+
+def on(gate: Gate, *positions: int) -> Step:
+    """A gate without a parameter, by default on the first positions."""
+    return Instruction(gate), positions or tuple(range(len(gate.inputs)))
+
+
+def add_steps(builder: Builder, steps: Sequence[Step], wires: Sequence[int]) -> None:
+    """Add steps to wires that are known to be distinct and of the right kinds."""
+    actions, operands, wire_at = [], [], wires.__getitem__
+    for action, positions in steps:
+        if positions or isinstance(action, Call):
+            actions.append(action)
+            operands.append(tuple(map(wire_at, positions)))
+        else:
+            builder.phase += action.parameters[0]
+    builder.extend(actions, operands)
+
+
+def under_controls(steps: Sequence[Step], kinds: Sequence[WireType], states: Sequence[bool]) -> list[Step]:
+    """Gates with a qubit or a bit in front for each state, acting only when every one of those is in its state."""
+    if not states:
+        return list(steps)
+    bits, own = ([at for at, kind in enumerate(kinds) if kind is wanted] for wanted in (BIT, QUBIT))
+    flips = [on(gates.X if kinds[at] is QUBIT else gates.BIT_NOT, at) for at, state in enumerate(states) if not state]
+    middle: list[Step] = []
+    for action, positions in steps:
+        assert isinstance(action, Instruction)
+        if action.gate.opaque:
+            raise ProtoqError(f"`{action.gate.name}` is opaque, so it has no controlled form")
+        controls, targets = own, [len(states) + position for position in positions]
+        if action.gate is gates.GPHASE and own:
+            action, controls, targets = replace(action, gate=gates.P), own[:-1], own[-1:]
+        middle.append((action.guarded(len(bits), len(controls)), (*bits, *controls, *targets)))
+    return [*flips, *middle, *flips]
 
 
 def subcircuit(steps: Sequence[Step], width: int, name: str | None = None) -> Circuit:

@@ -1,0 +1,1 @@
+"""Reads Quipper's ASCII format."""
