@@ -2,7 +2,7 @@
 -- and every ancilla ends clean. Addition is the ripple-carry circuit of Cuccaro, Draper, Kutin and Moulton.
 
 -- On `Qubit^n * Qubit^n`: (a, b) to (a, a + b mod 2^n).
-def adder n = box[Qubit^n * Qubit^n] (\(xs, ys) -> _turn (_add (_turn (xs, ys))))
+def adder n = box[Qubit^n * Qubit^n] (\(a, b) -> _turn (_add (_turn (a, b))))
 
 -- The map of `adder n` with an ancilla for each carry (Gidney, 2018), which `minimize_t` brings to 4n - 4 T gates.
 def carry_adder n = box[Qubit^n * Qubit^n] (\(xs, ys) -> _turn (_add_with_carries (_turn (xs, ys))))
@@ -45,7 +45,7 @@ def modexp n a m =
   let product = _product n m in
   box[Qubit^(2 * n) * Qubit^n] (\(xs, ys) ->
     let (xs, ks, ys, zs) =
-      _powers (product, invert product) m (a % m) inverse (reverse xs) [] (_constant n 1, reverse ys, _constant n 0) in
+      _powers (product, invert product) n m (a % m) inverse (reverse xs) [] (_constant n 1, reverse ys, _constant n 0) in
     _release 1 ks; _release 0 zs; (xs, reverse ys))
 
 check adder 2 : clean
@@ -60,19 +60,20 @@ def _constant n value = reverse (init_register n value)
 
 def _release value qs = term_register value (reverse qs)
 
--- Takes the register from u to v if the control is 1.
-def _change control u v qs = _change_onto control u v 0 0 0 qs []
+-- On `Qubit * Qubit^n`: takes the register from u to v if the control is 1. `_powers` makes 6n of these on one list,
+-- and they stay quick only while that list is passed from `apply` to `apply` as it is.
+def _change n u v = _at_differences n u v _load_constant
 
--- Halving a long number costs its length, so 24 bits at a time are split off into low_u and low_v.
-def _change_onto control (u : Nat) (v : Nat) (ready : Nat) low_u low_v qs done =
+def _load_constant = box (\(control, register) -> CNOT (control, register))
+
+-- Adds a number to a register bit by bit, without carries, if the control is 1.
+def _load_if control value qs =
   case qs of {
-    [] -> (control, reverse done)
+    [] -> (control, [])
   | q :: rest ->
-      if ready == 0 then
-        let word = 16777216 in _change_onto control (u / word) (v / word) 24 (u % word) (v % word) (q :: rest) done
-      else
-        let (control, q) = if low_u % 2 == low_v % 2 then (control, q) else CNOT (control, q) in
-        _change_onto control u v (ready - 1) (low_u / 2) (low_v / 2) rest (q :: done)
+      let (control, q) = if value % 2 == 1 then CNOT (control, q) else (control, q) in
+      let (control, rest) = _load_if control (value / 2) rest in
+      (control, q :: rest)
   }
 
 {- Ripple carry. Every carry of xs + ys is computed in place, `top` sees the last, and `down` undoes them one by one,
@@ -179,9 +180,9 @@ def _euclid m r s next_r next_s =
 def _reduce n m flag ys =
   let (((), flag), ks, ys) = _ripple (lift _flag) (lift _sum) ((), flag) (_constant n (2 ^ n - m)) ys in
   _release (2 ^ n - m) ks;
-  let (flag, ks) = _change (X flag) 0 m (_constant n 0) in
+  let (flag, ks) = _load_if (X flag) m (_constant n 0) in
   let (ks, ys) = _add (ks, ys) in
-  let (flag, ks) = _change flag m 0 ks in
+  let (flag, ks) = _load_if flag m ks in
   _release 0 ks; (flag, ys)
 
 -- The sum wrapped round exactly when the result is below x, so a comparison clears the flag.
@@ -211,16 +212,16 @@ def _horner_step n m =
 
 -- Each bit of the exponent chooses between multiplying by 1 and by c. The product lands in zs, and dividing it by the
 -- same factor clears ys. Once c is 1, so is every later square.
-def _powers (multiply, divide) m c inverse xs done (ks, ys, zs) =
+def _powers (multiply, divide) n m c inverse xs done (ks, ys, zs) =
   case xs of {
     [] -> (done, ks, ys, zs)
   | x :: xs ->
       if c <= 1 then (append (reverse xs) (x :: done), ks, ys, zs)
       else
-        let (x, ks) = _change x 1 c ks in
+        let (x, ks) = apply (_change n 1 c, (x, ks)) in
         let (ks, ys, zs) = apply (multiply, (ks, ys, zs)) in
-        let (x, ks) = _change x c inverse ks in
+        let (x, ks) = apply (_change n c inverse, (x, ks)) in
         let (ks, ys, zs) = apply (divide, (ks, zs, ys)) in
-        let (x, ks) = _change x inverse 1 ks in
-        _powers (multiply, divide) m (c * c % m) (inverse * inverse % m) xs (x :: done) (ks, ys, zs)
+        let (x, ks) = apply (_change n inverse 1, (x, ks)) in
+        _powers (multiply, divide) n m (c * c % m) (inverse * inverse % m) xs (x :: done) (ks, ys, zs)
   }

@@ -8,10 +8,11 @@ turns a wire into a `Bit` under the same number, and `bit_xor` ends its second w
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from protoq.circuit.gates import GATES, WITH_CONTROLS, Gate
 from protoq.circuit.shapes import BIT, QUBIT, Shape, WireType, list_shape, wire_types
@@ -111,6 +112,17 @@ def guard_types(conditions: int, controls: int) -> tuple[WireType, ...]:
     return (BIT,) * conditions + (QUBIT,) * controls
 
 
+Pattern = str | tuple["Pattern", "Pattern"]
+"""Names for a shape: one for the whole, which may be empty, or those for each side of a pair."""
+
+
+class Origin(NamedTuple):
+    """Where a program boxed a circuit, and what the boxed function called its inputs."""
+
+    span: Span | None
+    pattern: Pattern = ""
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Circuit:
     input_shape: Shape
@@ -129,6 +141,7 @@ class Circuit:
     """The operations are three calls, g, f and the inverse of g, so a control need reach f alone."""
     physical: tuple[int, ...] = ()
     """The number of the chip's qubit for each input, where the source names them, as OpenQASM's `$3` does."""
+    origin: Origin | None = None
     memo: dict[Hashable, Any] = field(default_factory=dict, init=False)
     """What readers have worked out about this circuit, each under a key of its own."""
 
@@ -145,8 +158,13 @@ class Circuit:
         return wire_types(self.output_shape)
 
     @cached_property
+    def uses(self) -> Mapping[Action, int]:
+        """How often each action appears."""
+        return Counter(self.actions)
+
+    @cached_property
     def distinct_actions(self) -> tuple[Action, ...]:
-        return tuple(dict.fromkeys(self.actions))
+        return tuple(self.uses)
 
     @cached_property
     def calls(self) -> tuple[Call, ...]:

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from math import remainder, tau
+from operator import methodcaller
 from typing import NamedTuple
 
 from protoq.circuit.angles import multiply_phase
-from protoq.circuit.circuit import Barrier, Call, Circuit
+from protoq.circuit.circuit import Barrier, Call, Circuit, Instruction
 from protoq.circuit.gates import GPHASE, TDG, T
 from protoq.circuit.hierarchy import bottom_up, resolve
+from protoq.circuit.shapes import QUBIT, WireType
 
 
 class Tally(NamedTuple):
@@ -32,7 +34,7 @@ def tally(circuit: Circuit) -> Tally:
 def _tally(circuit: Circuit) -> Tally:
     gates: Counter[str] = Counter()
     tcount, steps, barriers, phase = 0, 0, 0, circuit.phase
-    for action, uses in Counter(circuit.actions).items():
+    for action, uses in circuit.uses.items():
         if isinstance(action, Call):
             times, inner = uses * action.repeats, tally(resolve(action))
             for name, count in inner.gates.items():
@@ -45,25 +47,36 @@ def _tally(circuit: Circuit) -> Tally:
         steps += uses
         if action.gate is not GPHASE:
             gates[action.name] += uses
-        if action.gate in (T, TDG) and not action.controls:
-            tcount += uses
+        tcount += uses * is_t(action)
     return Tally(gates.total(), tcount, gates, steps, remainder(phase, tau), barriers)
+
+
+def is_t(instruction: Instruction) -> bool:
+    return instruction.gate in (T, TDG) and not instruction.controls
 
 
 def width(circuit: Circuit) -> int:
     """The most wires alive at once."""
-    return bottom_up(circuit, "width", _width)
+    return _most_alive(circuit, "width", len)
 
 
-def _width(circuit: Circuit) -> int:
-    changes = {}
-    for action in circuit.distinct_actions:
-        taken, given = len(action.inputs), len(action.outputs)
-        peak = width(resolve(action)) if isinstance(action, Call) else max(taken, given)
-        if peak != taken or given != taken:
-            changes[action] = (peak - taken, given - taken)
-    most = alive = len(circuit.input_types)
-    for rise, change in filter(None, map(changes.get, circuit.actions)) if changes else ():
-        most = max(most, alive + rise)
-        alive += change
-    return most
+def qubits(circuit: Circuit) -> int:
+    """The most qubits alive at once."""
+    return _most_alive(circuit, "qubits", methodcaller("count", QUBIT))
+
+
+def _most_alive(whole: Circuit, key: str, count: Callable[[Sequence[WireType]], int]) -> int:
+    def most_in(circuit: Circuit) -> int:
+        changes = {}
+        for action in circuit.uses:
+            taken, given = count(action.inputs), count(action.outputs)
+            peak = resolve(action).memo[key] if isinstance(action, Call) else max(taken, given)
+            if peak != taken or given != taken:
+                changes[action] = (peak - taken, given - taken)
+        most = alive = count(circuit.input_types)
+        for rise, change in filter(None, map(changes.get, circuit.actions)) if changes else ():
+            most = max(most, alive + rise)
+            alive += change
+        return most
+
+    return bottom_up(whole, key, most_in)

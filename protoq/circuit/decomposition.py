@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import replace
 from functools import lru_cache
 from math import pi
 
@@ -58,7 +59,8 @@ def rewrite(circuit: Circuit, key: Hashable, replacement: Callable[[Instruction]
             else:
                 builder.replay(found or action, wires, place)
         outputs = [place[wire] for wire in original.outputs]
-        return builder.finish(outputs, original.output_shape, name=original.name, conjugation=original.conjugation)
+        made = builder.finish(outputs, original.output_shape, name=original.name, conjugation=original.conjugation)
+        return replace(made, origin=original.origin)
 
     return bottom_up(circuit, key, rewrite_one)
 

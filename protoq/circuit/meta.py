@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+from itertools import compress
+
 from protoq.circuit.builder import Builder
 from protoq.circuit.circuit import Call, Circuit
 from protoq.circuit.counting import tally
-from protoq.circuit.shapes import BIT, QUBIT, PairShape, Shape, same_shape, show_shape
-from protoq.diagnostics import ProtoqError
+from protoq.circuit.shapes import BIT, QUBIT, PairShape, Shape, qubits, same_shape, show_shape
+from protoq.diagnostics import ProtoqError, plural
+from protoq.resources.limits import require_memory
+
+_BYTES_PER_PLACE = 150
 
 
 def invert(circuit: Circuit) -> Circuit:
@@ -53,6 +58,23 @@ def with_computed(compute: Circuit, middle: Circuit) -> Circuit:
     wires = builder.call(middle, builder.call(compute, builder.inputs))
     wires = builder.add(Call(compute, inverted=True), wires)
     return _vetted(builder.finish(wires, compute.input_shape, conjugation=True))
+
+
+def at_differences(length: int, first: int, second: int, gate: Circuit) -> Circuit:
+    """A two-qubit gate from one wire to wire i of a register, for each bit i in which two numbers differ.
+
+    Loading constants takes thousands of these, so they all share one shape and one tuple of wires for each place.
+    """
+    if list(gate.operands) != [(0, 1)] or gate.outputs != (0, 1) or gate.phase or gate.output_types != (QUBIT, QUBIT):
+        raise ProtoqError("this needs a circuit of one gate on two qubits")
+    if (key := ("at differences", length)) not in gate.memo:
+        require_memory(length * _BYTES_PER_PLACE, f"a register of {plural(length, 'qubit')}")
+        places = [(0, wire) for wire in range(1, length + 1)]
+        gate.memo[key] = PairShape(QUBIT, qubits(length)), tuple(range(length + 1)), places
+    shape, wires, places = gate.memo[key]
+    operands = tuple(compress(places, f"{first ^ second:b}"[::-1].encode().replace(b"0", b"\0")))
+    actions = (gate.actions[0],) * len(operands)
+    return Circuit(shape, shape, wires, len(wires), actions, operands, name=gate.name, origin=gate.origin)
 
 
 def _single(call: Call, input_shape: Shape, output_shape: Shape) -> Circuit:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,14 +19,32 @@ class UnitShape:
     pass
 
 
+class _Compound:
+    """Many circuits may share one wide shape, so it lists its wires once."""
+
+    @cached_property
+    def wire_types(self) -> tuple[WireType, ...]:
+        found: list[WireType] = []
+        pending: list[object] = [self]
+        while pending:
+            part = pending.pop()
+            if isinstance(part, WireType):
+                found.append(part)
+            elif isinstance(part, PairShape):
+                pending += (part.second, part.first)
+            elif isinstance(part, ListShape):
+                pending += reversed(part.items)
+        return tuple(found)
+
+
 @dataclass(frozen=True)
-class PairShape:
+class PairShape(_Compound):
     first: Shape
     second: Shape
 
 
 @dataclass(frozen=True)
-class ListShape:
+class ListShape(_Compound):
     items: tuple[Shape, ...]
 
 
@@ -56,17 +75,9 @@ def qubits(count: int) -> ListShape:
 
 def wire_types(shape: Shape) -> tuple[WireType, ...]:
     """The wires of a shape from left to right: positions 0, 1, 2 and so on."""
-    found: list[WireType] = []
-    pending = [shape]
-    while pending:
-        part = pending.pop()
-        if isinstance(part, WireType):
-            found.append(part)
-        elif isinstance(part, PairShape):
-            pending += (part.second, part.first)
-        elif isinstance(part, ListShape):
-            pending += reversed(part.items)
-    return tuple(found)
+    if isinstance(shape, _Compound):
+        return shape.wire_types
+    return (shape,) if isinstance(shape, WireType) else ()
 
 
 def same_shape(first: Shape, second: Shape) -> bool:

@@ -18,7 +18,12 @@ from protoq.resources.limits import limits
 EXACT_UP_TO = 1_000_000
 """Beyond this many gates, each call counts as a solid block, which gives an upper bound."""
 
-_GENERIC_ANGLE = 1.0
+GENERIC_ANGLE = 1.0
+
+Clock = defaultdict[int, int]
+"""When each wire is next free."""
+Passage = Callable[[Clock, Wires], int]
+"""Moves the clock past a gate whose wires do not all end together, and says when any wire of its own ends."""
 
 
 class WireLabel(NamedTuple):
@@ -52,7 +57,7 @@ def default_duration(instruction: Instruction) -> int:
 
 @lru_cache(maxsize=1024)
 def _decomposed_duration(gate: Gate, controls: int) -> int:
-    expansion = expand(Instruction(gate, (_GENERIC_ANGLE,) if gate.parameter else (), controls=controls))
+    expansion = expand(Instruction(gate, (GENERIC_ANGLE,) if gate.parameter else (), controls=controls))
     return 0 if expansion is None else duration(expansion).length
 
 
@@ -76,15 +81,25 @@ def timed(walk: Walk, duration_of: Callable[[Instruction], int] = default_durati
 
 
 def depth(circuit: Circuit) -> Longest:
-    return _longest_path(circuit, "depth", lambda _: 1)
+    return longest_path(circuit, "depth", lambda _: 1)
 
 
 def duration(circuit: Circuit) -> Longest:
-    return _longest_path(circuit, "duration", default_duration)
+    return longest_path(circuit, "duration", default_duration)
 
 
-def _longest_path(circuit: Circuit, key: str, weight: Callable[[Instruction], int]) -> Longest:
-    def weigh(action: Action) -> int | None:
+def longest_path(
+    circuit: Circuit,
+    key: str,
+    weight: Callable[[Instruction], int | Passage],
+    weightless: Callable[[Circuit], bool] = lambda _: False,
+) -> Longest:
+    """Remembered under `key`. A bound need not look inside the subcircuits that are known to be `weightless`."""
+
+    def bound_of(part: Circuit) -> int:
+        return 0 if weightless(part) else _finish(part.operations, weigh)
+
+    def weigh(action: Action) -> int | Passage | None:
         if isinstance(action, Barrier):
             return 0
         if isinstance(action, Call):
@@ -98,23 +113,24 @@ def _longest_path(circuit: Circuit, key: str, weight: Callable[[Instruction], in
             with limits(gates=2 * EXACT_UP_TO):
                 circuit.memo[key] = Longest(_finish(Walk(circuit).with_barriers(), weigh), True)
         else:
-            bound = bottom_up(circuit, (key, "bound"), lambda part: _finish(part.operations, weigh))
-            circuit.memo[key] = Longest(bound, not circuit.calls)
+            circuit.memo[key] = Longest(bottom_up(circuit, (key, "bound"), bound_of), not circuit.calls)
     result: Longest = circuit.memo[key]
     return result
 
 
-def _finish(operations: Iterable[tuple[Action, Wires]], weigh: Callable[[Action], int | None]) -> int:
+def _finish(operations: Iterable[tuple[Action, Wires]], weigh: Callable[[Action], int | Passage | None]) -> int:
     """When the last operation ends."""
-    free_at: defaultdict[int, int] = defaultdict(int)
-    weights: dict[Action, int | None] = {}
+    free_at: Clock = defaultdict(int)
+    weights: dict[Action, int | Passage | None] = {}
     wireless = 0
     for action, wires in operations:
         if action not in weights:
             weights[action] = weigh(action)
         if (weight := weights[action]) is None:
             continue
-        if len(wires) == 1:
+        if not isinstance(weight, int):
+            wireless = max(wireless, weight(free_at, wires))
+        elif len(wires) == 1:
             free_at[wires[0]] += weight
         elif wires:
             end = max(map(free_at.__getitem__, wires)) + weight

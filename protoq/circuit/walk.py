@@ -96,7 +96,7 @@ def flatten(circuit: Circuit, *, barriers: bool = False) -> Circuit:
         operands.append(wires)
     return Circuit(
         circuit.input_shape, circuit.output_shape, walk.outputs, walk.wire_count,
-        actions, operands, tally(circuit).phase, circuit.name, physical=circuit.physical,
+        actions, operands, tally(circuit).phase, circuit.name, physical=circuit.physical, origin=circuit.origin,
     )  # fmt: skip
 
 

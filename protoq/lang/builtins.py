@@ -7,7 +7,7 @@ import operator
 from collections.abc import Callable
 from typing import Any, NoReturn
 
-from protoq.circuit import counting, gates, meta, timing
+from protoq.circuit import counting, gates, meta, non_clifford, timing
 from protoq.circuit.circuit import Circuit
 from protoq.circuit.decomposition import decompose
 from protoq.diagnostics import ProtoqError
@@ -120,6 +120,7 @@ def _minimize_t(circuit: Circuit) -> Circuit:
 
 
 _TU, _TT = CIRC(_T, _U), CIRC(_T, _T)
+_QQ, _QL = PAIR(QUBIT, QUBIT), PAIR(QUBIT, types.LIST(QUBIT))
 
 # fmt: off
 APPLY = _primitive("apply", [PAIR(_TU, _T), _U], _not_a_function, "Appends a boxed circuit to these wires.")
@@ -144,6 +145,8 @@ _primitive("tcount", [_TU, NAT], lambda c: counting.tally(c).tcount,
 _primitive("width", [_TU, NAT], counting.width, "The most wires alive at once.")
 _primitive("depth", [_TU, NAT], lambda c: timing.depth(c).length,
            "The longest path in gates. Beyond a million gates it may be an upper bound.")
+_primitive("tdepth", [_TU, NAT], lambda c: non_clifford.tdepth(c).length,
+           "The most T gates on one path after `decompose`. Beyond a million gates it may be an upper bound.")
 _primitive("duration", [_TU, NAT], lambda c: timing.duration(c).length,
            "The longest path in nanoseconds. Beyond a million gates it may be an upper bound.")
 _primitive("print", [_TU, STRING], _print, "The circuit drawn as text.")
@@ -157,6 +160,8 @@ _primitive("compose", [_TU, CIRC(_U, _V), CIRC(_T, _V)], meta.compose, "The firs
 _primitive("tensor", [_TU, CIRC(_V, _W), CIRC(PAIR(_T, _V), PAIR(_U, _W))], meta.tensor, "Two circuits side by side.")
 _primitive("with_computed", [_TU, CIRC(_U, _U), _TT], meta.with_computed,
            "`with_computed g f` is g, then f, then g inverted. `control` of it controls f alone.")
+_primitive("_at_differences", [NAT, NAT, NAT, CIRC(_QQ, _QQ), CIRC(_QL, _QL)], meta.at_differences,
+           "For `arith`: on `Qubit * Qubit^n`, a gate to wire i for each bit i in which two numbers differ.")
 _primitive("decompose", [_TU, _TU], decompose, "The same circuit in Clifford+T and, where an angle needs it, `RZ`.")
 _primitive("optimize", [_TU, _TU], _optimize,
            "`decompose`, then rotations merged and gates cancelled. The global phase is kept.")

@@ -12,7 +12,7 @@ from math import isfinite
 from typing import Any
 
 from protoq.circuit.angles import summable
-from protoq.circuit.circuit import Instruction
+from protoq.circuit.circuit import Instruction, Pattern
 from protoq.circuit.gates import GPHASE, Gate
 from protoq.circuit.shapes import UNIT, ListShape, PairShape, Shape, WireType, show_shape
 from protoq.diagnostics import ProtoqError, Span, plural
@@ -126,6 +126,13 @@ def gather(value: Value, shape: Shape, wires: list[Value]) -> bool:
 def wrong_length(expected: Shape, given: Shape) -> ProtoqError:
     note = f"the circuit takes `{show_shape(expected)}`, and is given `{show_shape(given)}`"
     return ProtoqError("a list has the wrong length for this circuit", notes=[note])
+
+
+def wire_names(pattern: core.Pattern) -> Pattern:
+    """What the parameter of a boxed function calls its wires."""
+    if isinstance(pattern, core.Destructure) and pattern.constructor is types.COMMA:
+        return wire_names(pattern.fields[0]), wire_names(pattern.fields[1])
+    return pattern.name if isinstance(pattern, core.Binder) and pattern.name[:1].isalpha() else ""
 
 
 def circuit_name(box: core.Box, within: str) -> str | None:

@@ -64,6 +64,7 @@ class Compiler:
         self.within = definition.name
         with out.function(name, len(patterns)) as parameters:
             loop = _Loop(definition, parameters)
+            self.name_wires(name, patterns)
             self.body(patterns, parameters, body, loop)
             if loop.taken:
                 out.statements[:] = [ast.While(ast.Constant(True), list(out.statements), [])]
@@ -75,6 +76,11 @@ class Compiler:
             self.bind(pattern, load(parameter))
         self.tail(body, loop)
         self.limit_gates(body.span)
+
+    def name_wires(self, function: str, remaining: Sequence[core.Pattern]) -> None:
+        """Note what a function that waits for these arguments would call its wires, were it boxed."""
+        if len(remaining) == 1:
+            self.tape.patterns[function] = values.wire_names(remaining[0])
 
     def limit_gates(self, span: Span) -> None:
         """Start the function being written with a test of the limit, if it appends gates itself."""
@@ -164,6 +170,7 @@ class Compiler:
             case core.Lambda(_, parameter, body):
                 with out.function(name := out.fresh(), 1) as parameters:
                     self.body([parameter], parameters, body, None)
+                self.name_wires(name, [parameter])
                 return load(name)
             case core.Lift(_, body):
                 return self.lift(body)
@@ -173,7 +180,8 @@ class Compiler:
                 sizes = pack(*[self.atom(length) for length in lengths])
                 shape = out.named(out.call(out.constant(values.input_shape), [out.constant(taken), sizes], span))
                 name_atom = ast.Constant(values.circuit_name(box, self.within))
-                return out.call(out.constant(self.tape.box), [shape, self.atom(function), name_atom], span)
+                arguments = [shape, self.atom(function), name_atom, out.constant(span)]
+                return out.call(out.constant(self.tape.box), arguments, span)
         raise AssertionError("`lets` leaves no `let`")
 
     def list_literal(self, items: Sequence[Term], span: Span) -> ast.expr:
@@ -220,6 +228,8 @@ class Compiler:
                 result = self.saturate(head, [*[out.use(atom) for atom in given], load(parameter)], span)
                 out.statements.append(ast.Return(result))
                 self.limit_gates(span)
+            if isinstance(entity, core.Definition):
+                self.name_wires(name, core.parameters_and_body(entity.body)[0][len(arguments) :])
             return load(name)
         match entity:
             case core.Definition():

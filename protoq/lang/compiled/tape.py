@@ -5,15 +5,17 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from protoq.circuit.circuit import Action, Call, Circuit, Instruction, Wires, barrier
+from protoq.circuit.circuit import Action, Call, Circuit, Instruction, Origin, Pattern, Wires, barrier
 from protoq.circuit.gates import Gate
-from protoq.circuit.shapes import Shape, WireType, same_shape, wire_types
+from protoq.circuit.shapes import PairShape, Shape, WireType, same_shape, wire_types
 from protoq.diagnostics import Span
 from protoq.lang import values
 from protoq.lang.values import Value
 from protoq.resources.limits import current_limits, exceeded
 
 _MOST_REMEMBERED = 4096
+_WIDE = 64
+_WIDE_ARGUMENTS_REMEMBERED = 256
 
 
 class Tape:
@@ -26,17 +28,24 @@ class Tape:
         """Of each wire of the innermost box."""
         self.phase = 0.0
         self.phases_added = 0
+        self.patterns: dict[str, Pattern] = {}
+        """What each compiled function calls its wires, by the function's Python name."""
+        self._wide: dict[tuple[int, ...], tuple[Wires, list[object]]] = {}
 
     def clear(self) -> None:
         self.actions.clear()
         self.operands.clear()
+        self._wide.clear()
         self.types, self.phase = [], 0.0
 
-    def box(self, shape: Shape, lifted: Callable[[], Callable[[Value], Value]], name: str | None) -> Circuit:
+    def box(
+        self, shape: Shape, lifted: Callable[[], Callable[[Value], Value]], name: str | None, span: Span
+    ) -> Circuit:
         outer, start = (self.types, self.phase, self.phases_added), len(self.actions)
         self.types, self.phase = list(wire_types(shape)), 0.0
         inputs = values.spread(shape, iter(range(len(self.types))))
-        result = lifted()(inputs)
+        function = lifted()
+        result = function(inputs)
         if len(self.actions) > current_limits().gates:
             self.overflow()
         outputs: list[int] = []
@@ -44,23 +53,41 @@ class Tape:
         circuit = Circuit(
             shape, shape if same_shape(shape, given) else given, tuple(outputs), len(self.types),
             _cut(self.actions, start), _cut(self.operands, start), self.phase, name,
+            origin=Origin(span, self.patterns.get(getattr(function, "__name__", ""), "")),
         )  # fmt: skip
         self.types, self.phase, self.phases_added = outer
         return circuit
 
     def apply(self, circuit: Circuit, value: Value) -> Value:
-        wires: list[int] = []
-        if not values.gather(value, circuit.input_shape, wires):
-            raise values.wrong_length(circuit.input_shape, values.survey(value, [], self.types.__getitem__))
+        wires = (self._gather if len(circuit.input_types) < _WIDE else self._recall)(value, circuit.input_shape)
         if len(self.actions) > current_limits().gates:
             self.overflow()
         if (call := circuit.memo.get("call")) is None:
             call = circuit.memo["call"] = Call(circuit)
         if circuit.output_shape is not circuit.input_shape:
-            return values.spread(circuit.output_shape, iter(self.reshape(call, tuple(wires), circuit.output_types)))
+            return values.spread(circuit.output_shape, iter(self.reshape(call, wires, circuit.output_types)))
         self.actions.append(call)
-        self.operands.append(tuple(wires))
+        self.operands.append(wires)
         return value
+
+    def _gather(self, value: Value, shape: Shape) -> Wires:
+        wires: list[int] = []
+        if not values.gather(value, shape, wires):
+            raise values.wrong_length(shape, values.survey(value, [], self.types.__getitem__))
+        return tuple(wires)
+
+    def _recall(self, value: Value, shape: Shape) -> Wires:
+        """Registers often pass from call to call untouched. Lists never change, so each keeps its wires."""
+        parts, rest, rest_shape = [shape], value, shape
+        while isinstance(rest_shape, PairShape):
+            parts.append(rest[0])
+            rest, rest_shape = rest[1], rest_shape.second
+        if (key := (*map(id, parts), id(rest))) not in self._wide:
+            if len(self._wide) >= _WIDE_ARGUMENTS_REMEMBERED:
+                self._wide.clear()
+            # Holding the parts keeps other objects from taking their identities.
+            self._wide[key] = self._gather(value, shape), [*parts, rest]
+        return self._wide[key][0]
 
     def barrier(self, value: Value) -> Value:
         wires: list[int] = []

@@ -13,7 +13,7 @@ from typing import NamedTuple, TypeVar
 
 from pyrsistent import PMap, pmap
 
-from protoq.circuit.circuit import Call, Circuit
+from protoq.circuit.circuit import Call, Circuit, Origin
 from protoq.circuit.gates import GPHASE
 from protoq.circuit.shapes import wire_types
 from protoq.diagnostics import Span
@@ -210,7 +210,9 @@ class Reference:
         inputs = {next(self.fresh): kind for kind in wire_types(shape)}
         inner, function = self.enter(Labelled(pmap(inputs)), lifted.body, lifted.environment, lifted.within)
         inner, outputs = self.call(inner, function, values.spread(shape, iter(inputs)))
-        return Configuration(circuit, inner.boxed(shape, list(inputs), outputs, values.circuit_name(term, self.within)))
+        boxed = inner.boxed(shape, list(inputs), outputs, values.circuit_name(term, self.within))
+        names = values.wire_names(function.term.parameter) if isinstance(function, Closure) else ""
+        return Configuration(circuit, replace(boxed, origin=Origin(term.span, names)))
 
     def _apply(self, circuit: Labelled, pair: Value) -> Configuration:
         if not values.is_pair(pair):
