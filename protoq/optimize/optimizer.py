@@ -13,6 +13,7 @@ from protoq.optimize.constants import propagate_constants
 from protoq.optimize.merging import merge_rotations
 from protoq.optimize.opening import Plan
 from protoq.optimize.operations import ENDS, TURNS, Body, plain_gate
+from protoq.optimize.resynthesis import resynthesize
 from protoq.optimize.toffolis import find_ands, measure_out, spell_toffolis
 from protoq.resources.limits import collector_paused
 from protoq.resources.progress import progress
@@ -74,6 +75,10 @@ def _minimized(body: Body, most_gates: int, measuring: bool) -> Body:
     best = _cheapest(body, most_gates)
     if measuring and (measured := measure_out(body)):
         best = min(best, _cheapest(measured), key=_tcount)
+    while _tcount(best) and _tcount(shorter := resynthesize(best)) < _tcount(best):
+        gain, best = _tcount(shorter) / _tcount(best), _merged(shorter)
+        if gain >= _WORTH_ANOTHER_ROUND:
+            break
     return best
 
 
