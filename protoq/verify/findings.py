@@ -5,6 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 from time import process_time
 
+TOLERANCE = 1e-9
+CLEARLY_APART = 4 * TOLERANCE
+"""A distance that refutes, whatever the angles. Between the two, the verdict is left to Pauli propagation."""
+
 Basis = tuple[int, ...]
 """A basis state: 0 or 1 for each wire, by position."""
 
@@ -13,6 +17,20 @@ Basis = tuple[int, ...]
 class Proved:
     rounded: bool = False
     """The proof holds to within 1e-9 on every input and outcome, and not exactly."""
+    error: float = TOLERANCE
+    """For a rounded proof, a bound on how far it may be off. Errors add up when a proof is used many times."""
+
+    @property
+    def slack(self) -> float:
+        return self.error if self.rounded else 0.0
+
+    def also(self, other: Finding) -> Finding:
+        """The finding for a claim that needs both this proof and another part."""
+        if not isinstance(other, Proved):
+            return other
+        if (error := self.slack + other.slack) > TOLERANCE:
+            return Unknown("lost too much to rounding")
+        return Proved(True, error) if self.rounded or other.rounded else Proved()
 
 
 @dataclass(frozen=True)

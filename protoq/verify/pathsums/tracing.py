@@ -1,0 +1,124 @@
+"""Writes a circuit into a path sum, with each slot holding a parity of variables."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import product
+from math import prod
+
+from protoq.verify.algebra.reals import EIGHTH
+from protoq.verify.findings import Budget
+from protoq.verify.flat import CNOT, HALF_TURN, PHASE, QUARTER_TURN, Flat, H
+from protoq.verify.pathsums.rules import poll
+from protoq.verify.pathsums.sums import ONE, Monomial, PathSum
+
+Parity = frozenset[Monomial]
+"""Of single variables, and perhaps of the constant `ONE`."""
+ZERO: Parity = frozenset()
+FLIP: Parity = frozenset([ONE])
+
+_WIDEST_AT_ANY_ANGLE = 4
+_LARGEST_PRODUCT = 4096
+
+
+def parity_of(variable: int) -> Parity:
+    return frozenset([frozenset([variable])])
+
+
+def trace(
+    paths: PathSum, circuit: Flat, inputs: Sequence[Parity], widest: int, budget: Budget, sign: int = 1
+) -> list[Parity]:
+    """Multiply the sum by the circuit's amplitudes, or with a sign of -1 by their conjugates. Gives every slot's end.
+
+    A slot gets a fresh variable when a phase finds it holding a parity of more than `widest`.
+    """
+    return _Tracing(paths, [*inputs, *[ZERO] * (circuit.width - len(inputs))], widest).run(circuit, budget, sign)
+
+
+class _Tracing:
+    def __init__(self, paths: PathSum, slots: list[Parity], widest: int) -> None:
+        self.paths = paths
+        self.slots = slots
+        self.widest = widest
+        self.turns: dict[Parity, int] = defaultdict(int)
+        """The phase on each parity. Many merge before they are multiplied out."""
+
+    def run(self, circuit: Flat, budget: Budget, sign: int) -> list[Parity]:
+        paths, slots = self.paths, self.slots
+        for count, (kind, own, angle) in enumerate(circuit.steps):
+            if not count & 127:
+                poll(paths, budget)
+            if kind == CNOT:
+                slots[own[1]] ^= slots[own[0]]
+            elif kind == H:
+                fresh = frozenset([paths.variable()])
+                for part in slots[own[0]]:
+                    paths.add(fresh | part, HALF_TURN)
+                paths.root_twos -= 1
+                slots[own[0]] = frozenset([fresh])
+            elif kind != PHASE:
+                slots[own[0]] ^= FLIP
+            elif len(own) == 1:
+                self.turn(own[0], sign * angle)
+            else:
+                self.turn_where_all(own, sign * angle)
+        self.multiply_out(budget)
+        paths.touched |= paths.uses.keys()
+        return slots
+
+    def narrowed(self, slot: int, widest: int) -> Parity:
+        parity = self.slots[slot]
+        if len(parity) - (ONE in parity) > widest:
+            self.slots[slot] = parity_of(self.paths.variable())
+            self.paths.require(parity | self.slots[slot])
+        return self.slots[slot]
+
+    def turn(self, slot: int, angle: int) -> None:
+        parity = self.slots[slot]
+        if angle % HALF_TURN:
+            parity = self.narrowed(slot, min(self.widest, _WIDEST_AT_ANY_ANGLE) if angle % EIGHTH else self.widest)
+        if ONE in parity:
+            self.turns[FLIP] += angle
+            parity, angle = parity - FLIP, -angle
+        self.turns[parity] += angle
+
+    def turn_where_all(self, own: Sequence[int], angle: int) -> None:
+        if not all(self.slots[slot] for slot in own):
+            return
+        widest = self.widest if angle % HALF_TURN == 0 else 1
+        if prod(len(self.slots[slot]) for slot in own) > _LARGEST_PRODUCT:
+            widest = 1
+        factors = [self.narrowed(slot, widest) for slot in own]
+        if len(own) > _WIDEST_AT_ANY_ANGLE:
+            factors = [self.narrowed(slot, 0 if len(self.slots[slot]) > 1 else 1) for slot in own]
+        if angle % HALF_TURN == 0:
+            for parts in product(*factors):
+                self.paths.add(ONE.union(*parts), angle)
+            return
+        # Each factor is now v, 1 or 1 - v.
+        signed = [[(part, -1 if part and len(factor) > 1 else 1) for part in factor] for factor in factors]
+        for choice in product(*signed):
+            self.paths.add(ONE.union(*(part for part, _ in choice)), angle * prod(sign for _, sign in choice))
+
+    def multiply_out(self, budget: Budget) -> None:
+        """The cubic terms of T gates are signs. They are gathered by pairs, so that most cancel as whole sets."""
+        paths = self.paths
+        thirds: dict[Monomial, set[Monomial]] = defaultdict(set)
+        for count, (parity, angle) in enumerate(self.turns.items()):
+            if len(parity) > 8 or not count & 127:
+                poll(paths, budget)
+            if len(parity) < 5 or angle % QUARTER_TURN != EIGHTH:
+                paths.add_parity(list(parity), angle)
+                continue
+            parts = sorted(parity, key=min)
+            for index, second in enumerate(parts):
+                paths.add(second, angle)
+                later = set(parts[index + 1 :])
+                for first in parts[:index]:
+                    paths.add(pair := first | second, -2 * angle)
+                    thirds[pair] ^= later
+        for pair, others in thirds.items():
+            poll(paths, budget)
+            for third in others:
+                paths.add(pair | third, HALF_TURN)
