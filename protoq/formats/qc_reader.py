@@ -101,7 +101,9 @@ class _Reader:
         if head.upper().partition("(")[0] == "BEGIN":
             self.begin(" ".join(words)[len("BEGIN") :].replace("(", " ( ", 1).replace(")", " ").split())
         elif head not in _DIRECTIVES:
-            what = f"`{head[:40]}` is not a line of a `.qc` header" if head[0] == "." else "expected `BEGIN` before this"
+            what = (
+                f"`{head[:40]}` is not a line of a `.qc` header" if head[0] == "." else "expected `BEGIN` before this"
+            )
             raise ProtoqError(what, help="a file lists its wires after `.v`, and its gates between `BEGIN` and `END`")
         elif head in self.header or self.main or self.subcircuits:
             raise ProtoqError(f"`{head}` may stand only once, before the first `BEGIN`")
@@ -142,7 +144,9 @@ class _Reader:
             return
         gate = _gate(name, len(names), self.subcircuits)
         if (angle is None) == bool(gate.parameter):
-            raise ProtoqError(f"`{name}` takes an angle, as in `{name}(pi/4) a`" if angle is None else f"`{name}` takes no angle")
+            raise ProtoqError(
+                f"`{name}` takes an angle, as in `{name}(pi/4) a`" if angle is None else f"`{name}` takes no angle"
+            )
         operands = self.operands(block, gate, names)
         states = [state for _, state in operands[: len(operands) - len(gate.inputs)]]
         own = [(Instruction(gate, () if angle is None else (_angle(angle),)), on(gate)[1])]

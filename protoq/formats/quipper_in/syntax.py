@@ -39,13 +39,17 @@ _BARE_WORDS = (
     *[f"{word}{value}" for word in ("QInit", "QTerm", "CInit", "CTerm", "DTerm") for value in "01"],
     *["QMeas", "QDiscard", "CDiscard", "QPrep", "QUnprep", "CNot", "CSwap", "GPhase"],
 )
-_FORMS = {
-    "QGate": 'QGate["not"](2) with controls=[+0,-1]',
-    "QRot": 'QRot["exp(-i%Z)",0.25](0)',
-    "CGate": 'CGate["xor"](2,0,1)',
-    "Subroutine": 'Subroutine["name", shape "([Q,Q],())"] (0,1) -> (0,1)',
-    "Comment": 'Comment["text"](0:"label")',
-} | {word: f"{word}(0)" for word in (*_BARE_WORDS, *_OLD_NAMES)} | {"GPhase": "GPhase() with t=0.5"}
+_FORMS = (
+    {
+        "QGate": 'QGate["not"](2) with controls=[+0,-1]',
+        "QRot": 'QRot["exp(-i%Z)",0.25](0)',
+        "CGate": 'CGate["xor"](2,0,1)',
+        "Subroutine": 'Subroutine["name", shape "([Q,Q],())"] (0,1) -> (0,1)',
+        "Comment": 'Comment["text"](0:"label")',
+    }
+    | {word: f"{word}(0)" for word in (*_BARE_WORDS, *_OLD_NAMES)}
+    | {"GPhase": "GPhase() with t=0.5"}
+)
 
 
 class Head(NamedTuple):
