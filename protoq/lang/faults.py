@@ -17,7 +17,16 @@ LIBRARY = _PACKAGE / "stdlib" if (_PACKAGE / "stdlib").is_dir() else _PACKAGE.pa
 """The standard library, which is inside the package in a wheel and beside it in a checkout."""
 
 _LEAST_FRAMES = 2_000_000
-FAULTS = (ProtoqError, ZeroDivisionError, RecursionError, MemoryError)
+
+
+class OracleError(Exception):
+    """Carries an error that already points at its cause, in a function that was being made into a circuit."""
+
+    def __init__(self, error: ProtoqError) -> None:
+        self.error = error
+
+
+FAULTS = (ProtoqError, OracleError, ZeroDivisionError, RecursionError, MemoryError)
 
 
 @contextmanager
@@ -46,6 +55,10 @@ def located(fault: BaseException, places: Sequence[Span]) -> ProtoqError:
 
     It points at the user's own code, and shows the place inside the standard library as well.
     """
+    if isinstance(fault, OracleError):
+        error, made = fault.error, [Label(place, "in this oracle") for place in places if not in_library(place)]
+        error.diagnostic = replace(error.diagnostic, labels=(*error.diagnostic.labels, *made[:1]))
+        return error
     if isinstance(fault, ProtoqError):
         error = fault.with_traceback(None)
     elif isinstance(fault, ZeroDivisionError):

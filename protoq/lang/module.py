@@ -16,7 +16,7 @@ from protoq.lang.type_text import show_scheme
 from protoq.lang.typing.declarations import Declarer, require_distinct
 from protoq.lang.typing.definitions import Definer, Pending
 from protoq.lang.typing.mismatches import mismatch
-from protoq.lang.typing.subjects import as_circuit, default_to_qubits, family_member
+from protoq.lang.typing.subjects import as_circuit, as_specification, default_to_qubits, family_member
 from protoq.lang.unify import Type, UnificationError, unify
 from protoq.text.outline import comment_above
 
@@ -35,6 +35,8 @@ class Claim:
     subject: core.Definition
     claim: Span | core.Definition
     within: core.Definition | None = None
+    contract: bool = False
+    """The second term is a specification, and not a circuit."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -67,6 +69,9 @@ class Module:
             if isinstance(check.claim, Span):
                 claims.append(Claim(check.span, self._elaborate([check.subject], "check")[0], check.claim))
                 check_names(check.claim, self.claim_names())
+            elif check.contract:
+                left, right = self._elaborate([check.subject, check.claim], "contract")
+                claims.append(Claim(check.span, left, right, contract=True))
             else:
                 left, right = self._elaborate([check.subject, check.claim], "check")
                 claims.append(Claim(check.span, left, right, within=check.within and self.number(check.within)))
@@ -104,22 +109,26 @@ class Module:
         return circuit
 
     def _elaborate(
-        self, expressions: Sequence[surface.Expression], role: Literal["value", "circuit", "check"]
+        self, expressions: Sequence[surface.Expression], role: Literal["value", "circuit", "check", "contract"]
     ) -> list[core.Definition]:
-        """Several expressions are the sides of `~`, and get one type."""
+        """Several expressions are the sides of `~`, which get one type, or of `|=`."""
         definer = Definer(self.scope, {}, self.lenient)
         group: list[Pending] = []
         with checking(expressions[0].span):
             for expression in expressions:
                 inference, definition = definer.inference(), core.Definition("", expression.span)
                 definition.body, type_ = inference.infer(expression)
-                if role != "value":
+                if role == "contract" and group:
+                    definition.body, type_ = as_specification(
+                        definition.body, type_, expressions[0].span, group[0].type
+                    )
+                elif role != "value":
                     definition.body, type_ = as_circuit(inference, definition.body, type_)
-                if group:
-                    _same_type(group[0], type_, expression.span)
+                    if group:
+                        _same_type(group[0], type_, expression.span)
                 group.append(Pending(definition, inference, type_, 0))
             if role != "value":
-                default_to_qubits(group[0].type, always=role == "check")
+                default_to_qubits(group[0].type, always=role != "circuit")
             definer.generalise(group)
         return [member.definition for member in group]
 

@@ -59,7 +59,7 @@ def to_python(value: Value, type_: Type | None, wrap: Callable[[Circuit], object
         return wrap(value)
     if isinstance(value, int | float | str | tuple):
         return value
-    return Opaque("lifted" if head is types.BANG else "function" if head else getattr(value, "description", "function"))
+    return Opaque("lifted" if head is types.BANG else getattr(value, "description", "function"))
 
 
 def show(value: Any) -> str:

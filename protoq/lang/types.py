@@ -121,6 +121,8 @@ SUM = _structure("+", 2, _PLAIN, "`left a` or `right b`.")
 FUNCTION = TypeName("-o", 2, comment="A function, which is used exactly once.")
 BANG = TypeName("!", 1, False, _REUSABLE, comment="A computation that may be run any number of times.")
 CIRC = TypeName("Circ", 2, False, _REUSABLE, comment="A boxed circuit, from wires to wires.")
+CODE = TypeName("Code", 2, False, _REUSABLE)
+SPEC = TypeName("Spec", 2, False, _REUSABLE)
 
 _A, _B = Variable(), Variable()
 UNIT_VALUE = add_constructor("()", [], UNIT)

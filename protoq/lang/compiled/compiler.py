@@ -12,6 +12,7 @@ from protoq.diagnostics import Span
 from protoq.lang import builtins, core, types, values
 from protoq.lang.compiled import primitives
 from protoq.lang.compiled.emitter import Emitter, load, pack, python_list
+from protoq.lang.compiled.origins import ORIGINS, Origins
 from protoq.lang.compiled.tape import Tape
 from protoq.lang.core import Term
 
@@ -38,6 +39,7 @@ class Compiler:
         self.numbers = count()
         self.waiting: list[core.Definition] = []
         self.atoms: dict[core.Binder, ast.expr] = {}
+        self.origins = namespace[ORIGINS] = Origins()
         self.within = ""
 
     def module(self, entry: core.Definition) -> ast.Module:
@@ -154,6 +156,7 @@ class Compiler:
         out = self.out
         match self.lets(term):
             case core.Local(_, binder):
+                self.origins.reads.append((binder, self.atoms[binder]))
                 return out.use(self.atoms[binder])
             case core.Literal() as literal:
                 return ast.Constant(values.literal_value(literal))
@@ -167,11 +170,8 @@ class Compiler:
                 return self.case(case)
             case core.Operation(_, _, operands) as operation:
                 return primitives.operation(out, operation, [out.named(self.value(operand)) for operand in operands])
-            case core.Lambda(_, parameter, body):
-                with out.function(name := out.fresh(), 1) as parameters:
-                    self.body([parameter], parameters, body, None)
-                self.name_wires(name, [parameter])
-                return load(name)
+            case core.Lambda() as function:
+                return self.closure(function)
             case core.Lift(_, body):
                 return self.lift(body)
             case core.Force(span, body):
@@ -193,15 +193,25 @@ class Compiler:
             rest = primitives.construct(self.out, types.CONS, [atom, rest])
         return rest
 
+    def closure(self, function: core.Lambda) -> ast.expr:
+        first_read = len(self.origins.reads)
+        with self.out.function(name := self.out.fresh(), 1) as parameters:
+            self.body([function.parameter], parameters, function.body, None)
+        self.name_wires(name, [function.parameter])
+        self.origins.note(name, function, first_read)
+        return load(name)
+
     def lift(self, body: Term) -> ast.expr:
         """A function of no arguments. A lambda has no effect, so it is made once and not at each `force`."""
-        out = self.out
+        out, first_read = self.out, len(self.origins.reads)
         made = self.atom(body) if isinstance(body, core.Lambda) or _arity(body) else None
         with out.function(name := out.fresh(), 0):
             if made is None:
                 self.body([], [], body, None)
+                self.origins.note(name, core.Lift(body.span, body), first_read)
             else:
                 out.statements.append(ast.Return(out.use(made)))
+                self.origins.note_lifted(name, body, made)
         return load(name)
 
     def application(self, term: Term) -> ast.expr:
@@ -222,7 +232,9 @@ class Compiler:
         out, entity = self.out, head.entity
         if len(arguments) < _arity(head):
             if isinstance(entity, core.Definition) and _arity(head) == 1:
-                return self.reference(entity)
+                function = self.reference(entity)
+                self.origins.note_partial(self.names[entity], head, [])
+                return function
             given = [out.named(argument) for argument in arguments]
             with out.function(name := out.fresh(), 1) as (parameter,):
                 result = self.saturate(head, [*[out.use(atom) for atom in given], load(parameter)], span)
@@ -230,6 +242,7 @@ class Compiler:
                 self.limit_gates(span)
             if isinstance(entity, core.Definition):
                 self.name_wires(name, core.parameters_and_body(entity.body)[0][len(arguments) :])
+            self.origins.note_partial(name, head, given)
             return load(name)
         match entity:
             case core.Definition():

@@ -104,6 +104,9 @@ class _Builder(SyntaxBuilder):
         _, left, _, error, _, right = children
         return surface.Check(self.over(children), left, right, within=error)
 
+    def check_contract(self, children: Children) -> surface.Check:
+        return replace(self.check_equal(children), contract=True)
+
     def stabilizer(self, children: Children) -> surface.Stabilizer:
         keyword, name, claim = children
         return surface.Stabilizer(self.span(keyword, name), self.declared(name), claim)

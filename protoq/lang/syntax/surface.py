@@ -249,12 +249,13 @@ class Import(Node):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Check(Node):
-    """The claim is the unparsed text of a stabilizer type, or the right side of `~`."""
+    """The claim is the unparsed text of a stabilizer type, or the right side of `~`, or of `|=` in a contract."""
 
     subject: Expression
     claim: Span | Expression
     within: Expression | None = None
     """The error of `~[error]`."""
+    contract: bool = False
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -5,14 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from functools import reduce
 
-from protoq.diagnostics import ProtoqError, Span
+from protoq.diagnostics import Label, ProtoqError, Span
 from protoq.lang import core, types
 from protoq.lang.syntax import surface
 from protoq.lang.type_text import show_type
 from protoq.lang.types import Constraint, arguments_of, has_head
 from protoq.lang.typing.constraints import meets
 from protoq.lang.typing.inference import Inference
-from protoq.lang.unify import Constructed, Type, Variable, free_variables, parts, unify
+from protoq.lang.typing.mismatches import mismatch
+from protoq.lang.unify import Constructed, Type, UnificationError, Variable, free_variables, parts, unify
 
 
 def makes_wires(type_: Type) -> bool:
@@ -53,6 +54,22 @@ def as_circuit(inference: Inference, term: core.Term, type_: Type) -> tuple[core
     box = core.Box(span, sides[0], (), core.Lift(span, term, inserted=True))
     inference.unshaped.append(box)
     return box, types.CIRC(*sides)
+
+
+def as_specification(term: core.Term, type_: Type, subject: Span, circuit: Type) -> tuple[core.Term, Type]:
+    """The right side of `|=`, which must speak of the wires of the circuit on its left."""
+    while (inside := arguments_of(type_, types.BANG)) is not None:
+        term, type_ = core.Force(term.span, term), inside[0]
+    if not has_head(type_, types.SPEC):
+        hint = "make one with `maps` or `maps_if`, from `import oracles`; to compare two circuits, write `~`"
+        raise ProtoqError(f"this is `{show_type(type_)}`, which is not a specification", term.span, help=hint)
+    expected = types.SPEC(*arguments_of(circuit, types.CIRC) or ())
+    reason = Label(subject, f"this is `{show_type(circuit)}`")
+    try:
+        unify(type_, expected)
+    except UnificationError as failure:
+        raise mismatch(type_, expected, failure, term.span, reason) from None
+    return term, type_
 
 
 def default_to_qubits(circuit: Type, always: bool) -> None:
