@@ -13,6 +13,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import product, starmap
 from operator import xor
+from random import Random
 
 _SHIFTS_TRIED = 8
 
@@ -24,11 +25,11 @@ def set_bits(mask: int) -> Iterator[int]:
         mask ^= lowest
 
 
-def fewer_parities(parities: Sequence[int]) -> list[int]:
-    """Distinct parities in the span of these, with the same effect. They are no more in number."""
+def fewer_parities(parities: Sequence[int], tries: int = 1) -> list[int]:
+    """Distinct parities in the span of these, with the same effect. They are the fewest of so many tries."""
     basis, coordinates = _in_a_basis(_odd_ones(parities))
     shortened = []
-    for point in _shortened(tuple(coordinates)):
+    for point in _shortest(tuple(coordinates), tries):
         parity = 0
         for index in set_bits(point):
             parity ^= basis[index]
@@ -64,9 +65,16 @@ def _reduced(vector: int, pivots: dict[int, tuple[int, int]]) -> tuple[int, int]
 
 
 @lru_cache(maxsize=1024)
-def _shortened(start: tuple[int, ...]) -> tuple[int, ...]:
+def _shortest(start: tuple[int, ...], tries: int) -> tuple[int, ...]:
     """Arithmetic repeats itself, and in coordinates of their own its runs are the same, so results are remembered."""
-    points = list(start)
+    best = _descend(list(start), Random(0))
+    if len(best) < len(start):
+        best = min([best, *(_descend(list(start), Random(seed)) for seed in range(1, tries))], key=len)
+    return tuple(best)
+
+
+def _descend(points: list[int], rng: Random) -> list[int]:
+    """Make the best move until none gains. Many moves tie, and which is taken matters by a fifth in the end."""
     products: dict[int, int] = {}
     while subsets := _movable(points, products):
         # The parity 0 costs nothing, and joins any subset that would otherwise be odd.
@@ -74,11 +82,11 @@ def _shortened(start: tuple[int, ...]) -> tuple[int, ...]:
         best = points
         for shift, pairs in _likely_shifts([*points, 0], subsets):
             if len(points) - 2 * pairs < len(best):
-                best = min(best, _moved([*points, 0], subsets, shift), key=len)
+                best = min(best, _moved([*points, 0], subsets, shift, rng), key=len)
         if best is points:
             break
         points = best
-    return tuple(points)
+    return points
 
 
 def _movable(points: list[int], products: dict[int, int]) -> list[int]:
@@ -110,16 +118,20 @@ def _likely_shifts(points: list[int], subsets: list[int]) -> list[tuple[int, int
     return differences.most_common(_SHIFTS_TRIED)
 
 
-def _moved(points: list[int], subsets: list[int], shift: int) -> list[int]:
+def _moved(points: list[int], subsets: list[int], shift: int, rng: Random) -> list[int]:
     """Shift a subset that holds just one of each pair with this difference, for as many pairs as will allow it."""
-    position = {point: index for index, point in enumerate(points)}
+    bit = {point: 1 << index for index, point in enumerate(points)}
+    pairs = [bit[point] | bit[point ^ shift] for point in points if point < point ^ shift and point ^ shift in bit]
+    rng.shuffle(pairs)
     chosen = 0
-    for index, point in enumerate(points):
-        if position.get(point ^ shift, -1) > index:
-            pair = 1 << index | 1 << position[point ^ shift]
-            parting = [subset for subset in subsets if 0 != subset & pair != pair]
-            if parting:
-                chosen ^= 0 if 0 != chosen & pair != pair else parting[0]
-                subsets = [subset for subset in subsets if not 0 != subset & pair != pair]
-                subsets += [subset ^ parting[0] for subset in parting[1:]]
-    return _odd_ones(point ^ shift if chosen >> index & 1 else point for index, point in enumerate(points))
+    for pair in pairs:
+        if parting := [subset for subset in subsets if _parts(subset, pair)]:
+            pivot = parting.pop()
+            chosen ^= 0 if _parts(chosen, pair) else pivot
+            subsets = [subset for subset in subsets if not _parts(subset, pair)]
+            subsets += [subset ^ pivot for subset in parting]
+    return _odd_ones(point ^ shift if chosen & bit[point] else point for point in points)
+
+
+def _parts(subset: int, pair: int) -> bool:
+    return subset & pair not in (0, pair)

@@ -22,7 +22,8 @@ _SHORTEST_RUN = 8
 _CARRIED = 40
 """So many rotations stay on after a try, to be tried again with those that follow."""
 _EFFORT = 2 * 10**9
-"""A run of m rotations costs about m³, so its length is capped to keep the whole circuit to this much."""
+"""A try at a run of m rotations costs about m³. Runs and tries are capped to keep a subcircuit to this much."""
+_MOST_TRIES = 6
 
 
 def resynthesize(body: Body) -> Body:
@@ -69,7 +70,8 @@ class _Sweep:
         if self.untried and len(self.run) >= _SHORTEST_RUN:
             wires = self.axes.wires()
             vectors = self.axes.vectors(wires)
-            wanted = dict.fromkeys(fewer_parities([vectors[number] for number in self.run]), True)
+            tries = max(1, min(_MOST_TRIES, self.longest**2 // len(self.run) ** 2))
+            wanted = dict.fromkeys(fewer_parities([vectors[number] for number in self.run], tries), True)
             if len(wanted) < len(self.run):
                 going = [number for number in self.run if not wanted.pop(vectors[number], False)]
                 self._exchange(going, Axes.of([*(vectors[number] for number in going), *wanted], wires), len(wanted))
