@@ -19,6 +19,8 @@ Node = TypeVar("Node", ast.expr, ast.stmt)
 
 _LOAD, _STORE = ast.Load(), ast.Store()
 _LARGEST_ATOM = 8
+# Functions further in read a captured name from the last that was handed it, which keeps deep nests linear in size.
+_MOST_HANDOVERS = 8
 
 
 @dataclass
@@ -48,9 +50,7 @@ class Emitter:
     def use(self, atom: ast.expr) -> ast.expr:
         """Note that the current function reads an atom, which may belong to one around it."""
         if isinstance(atom, ast.Name) and (depth := self._depths.get(atom.id, 0)):
-            for frame in reversed(self.frames):
-                if frame.depth <= depth or atom.id in frame.captured:
-                    break
+            for frame in self.frames[depth + 1 : depth + 1 + _MOST_HANDOVERS]:
                 frame.captured[atom.id] = None
         return atom
 
