@@ -7,9 +7,9 @@ from collections.abc import Hashable
 from protoq.circuit import gates
 from protoq.circuit.circuit import Action
 from protoq.circuit.gates import Gate
-from protoq.optimize.operations import PLAIN, Basis, Body, Operation, bases, plain_gate
+from protoq.optimize.operations import FLIPS, PLAIN, SIGNS, Basis, Body, Operation, bases, plain_gate
 
-_IN_OTHER_BASIS = {gates.X: gates.Z, gates.Z: gates.X, gates.CNOT: gates.CZ, gates.CZ: gates.CNOT}
+_IN_OTHER_BASIS = dict(zip(FLIPS + SIGNS, SIGNS + FLIPS, strict=True))
 _UNORDERED = {gates.CZ: 2, gates.CCX: 2, gates.CCZ: 3}
 """How many of a gate's first wires may be given in any order."""
 
@@ -73,20 +73,28 @@ def _rule(action: Action) -> tuple[Gate | None, tuple[Basis | Gate, ...] | None]
 
 
 def absorb_hadamards(body: Body) -> Body:
-    """Rewrite H, X or Z, H on one wire as the other of the two. The middle gate may have a control."""
+    """Between two `H` gates on a wire, a flip of that wire is a sign, and a sign is a flip."""
     places: list[Operation | None] = list(body.operations)
-    last_two: dict[int, tuple[int | None, int]] = {}
+    after_h: dict[int, list[int]] = {}
     for place, (action, wires) in enumerate(body.operations):
-        if plain_gate(action) is gates.H and (found := last_two.get(wires[0])) and found[0] is not None:
-            first, middle = places[found[0]], places[found[1]]
-            assert first is not None and middle is not None
-            gate, (*others, last) = plain_gate(middle[0]), middle[1]
-            if plain_gate(first[0]) is gates.H and gate in _IN_OTHER_BASIS and (gate is gates.CZ or last == wires[0]):
-                control = [wire for wire in (*others, last) if wire != wires[0]]
-                places[found[1]] = (PLAIN[_IN_OTHER_BASIS[gate]], (*control, *wires))
-                places[found[0]] = places[place] = None
-                last_two[wires[0]] = (None, found[1])
-                continue
-        for wire in wires:
-            last_two[wire] = (last_two[wire][1] if wire in last_two else None, place)
+        if plain_gate(action) is not gates.H:
+            for wire in wires:
+                if wire in after_h:
+                    after_h[wire].append(place)
+                    if len(after_h[wire]) > 2:
+                        del after_h[wire]
+            continue
+        since = after_h.pop(wires[0], [])
+        if len(since) == 2 and (middle := _in_other_basis(places[since[1]], wires[0])):
+            places[since[0]], places[since[1]], places[place] = None, middle, None
+        else:
+            after_h[wires[0]] = [place]
     return Body(list(filter(None, places)), body.phase)
+
+
+def _in_other_basis(operation: Operation | None, wire: int) -> Operation | None:
+    assert operation is not None
+    gate, wires = plain_gate(operation[0]), operation[1]
+    if gate in SIGNS or (gate in FLIPS and wires[-1] == wire):
+        return PLAIN[_IN_OTHER_BASIS[gate]], (*(other for other in wires if other != wire), wire)
+    return None

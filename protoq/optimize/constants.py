@@ -8,13 +8,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from protoq.circuit import gates
 from protoq.circuit.circuit import Instruction, Wires
 from protoq.circuit.gates import Gate
-from protoq.optimize.operations import ENDS, PLAIN, STARTS, TURNS, Body, Operation, plain_gate
-
-_FLIPS = (gates.X, gates.CNOT, gates.CCX)
-_SIGNS = (gates.Z, gates.CZ, gates.CCZ)
+from protoq.optimize.operations import ENDS, FLIPS, PLAIN, SIGNS, STARTS, TURNS, Body, Operation, plain_gate
 
 
 def propagate_constants(body: Body) -> Body:
@@ -51,15 +47,15 @@ class _Sweep:
         gate = plain_gate(action)
         if gate in TURNS:
             self.turns += TURNS[gate] * values[wires[0]]
-        elif gate in _FLIPS:
+        elif gate in FLIPS:
             controls, target = self._unknown(wires[:-1]), wires[-1]
             if controls == () and target in values:
                 values[target] ^= 1
             elif controls is not None:
-                self._write(operation, _FLIPS[len(controls)], (*controls, target))
-        elif gate in _SIGNS:
+                self._write(operation, FLIPS[len(controls)], (*controls, target))
+        elif gate in SIGNS:
             if rest := self._unknown(wires):
-                self._write(operation, _SIGNS[len(rest) - 1], rest)
+                self._write(operation, SIGNS[len(rest) - 1], rest)
             elif rest is not None:
                 self.turns += 4
         elif gate in self.ends and gate is self.ends[values[wires[0]]]:

@@ -23,6 +23,9 @@ TURNS = {gates.T: 1, gates.S: 2, gates.Z: 4, gates.SDG: 6, gates.TDG: 7}
 STARTS, ENDS = (gates.INIT0, gates.INIT1), (gates.TERM0, gates.TERM1)
 """Each by the value of its qubit."""
 
+FLIPS, SIGNS = (gates.X, gates.CNOT, gates.CCX), (gates.Z, gates.CZ, gates.CCZ)
+"""Each by its number of controls."""
+
 _PHASE_GATES = [[PLAIN[GATES[name]] for name in names.split()] for names in EIGHTH_TURNS]
 
 

@@ -13,6 +13,7 @@ from protoq.optimize.constants import propagate_constants
 from protoq.optimize.merging import merge_rotations
 from protoq.optimize.opening import Plan
 from protoq.optimize.operations import ENDS, TURNS, Body, plain_gate
+from protoq.optimize.recognition import recognize_toffolis
 from protoq.optimize.resynthesis import resynthesize
 from protoq.optimize.toffolis import find_ands, measure_out, spell_toffolis
 from protoq.resources.limits import collector_paused
@@ -84,7 +85,7 @@ def _minimized(body: Body, most_gates: int, measuring: bool) -> Body:
 
 def _simplified(body: Body) -> Body:
     """What can be done while Toffoli gates are whole."""
-    return _repeated(lambda body: cancel_gates(propagate_constants(body)), body)
+    return _repeated(lambda body: cancel_gates(propagate_constants(absorb_hadamards(body))), recognize_toffolis(body))
 
 
 def _cheapest(body: Body, most_gates: int | None = None) -> Body:
