@@ -64,6 +64,12 @@ def with_length xs = map_accum (\(n, x) -> (n + 1, x)) 0 xs
 -- The items that pass a test.
 def filter (keep : !(a -o Bool)) xs = foldr (\x rest -> if keep x then x :: rest else rest) [] xs
 
+-- Whether every item passes a test.
+def all (test : !(a -o Bool)) xs = foldl (\so_far x -> so_far && test x) true xs
+
+-- Whether some item passes a test.
+def any (test : !(a -o Bool)) xs = foldl (\so_far x -> so_far || test x) false xs
+
 -- The sum of whole numbers.
 def sum ns = foldl (\total n -> total + n) 0 ns
 

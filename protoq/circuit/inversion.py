@@ -35,8 +35,11 @@ def _invert(circuit: Circuit) -> Circuit:
 def _inverse(action: Action) -> Action:
     if isinstance(action, Barrier):
         return action
-    if isinstance(action, Call):
-        return replace(action, inverted=not action.inverted)
+    return replace(action, inverted=not action.inverted) if isinstance(action, Call) else inverse_instruction(action)
+
+
+def inverse_instruction(action: Instruction) -> Instruction:
+    """A gate that is its own inverse is undone by the opposite angle. Any other hands its parameter on."""
     gate = action.gate
     if gate.inverse is None:
         raise ProtoqError(
@@ -47,5 +50,6 @@ def _inverse(action: Action) -> Action:
             if gate.opaque
             else f"`{gate.name}` has no inverse; apply it outside the circuit that is inverted",
         )
-    parameters = tuple(-angle for angle in action.parameters) if gate.parameter is float else action.parameters
+    opposite = gate.parameter is float and gate.inverse is gate
+    parameters = tuple(-angle for angle in action.parameters) if opposite else action.parameters
     return Instruction(gate.inverse, parameters, action.conditions, action.controls, action.span)

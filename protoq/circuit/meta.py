@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from itertools import compress
 
+from protoq.circuit import gates
 from protoq.circuit.builder import Builder
 from protoq.circuit.circuit import Call, Circuit
 from protoq.circuit.counting import tally
-from protoq.circuit.shapes import BIT, QUBIT, PairShape, Shape, qubits, same_shape, show_shape
+from protoq.circuit.shapes import BIT, QUBIT, PairShape, Shape, WireType, list_shape, qubits, same_shape, show_shape
 from protoq.diagnostics import ProtoqError, plural
 from protoq.resources.limits import require_memory
 
@@ -28,6 +30,21 @@ def when(circuit: Circuit) -> Circuit:
     _require_endomorphism(circuit, "when")
     shape = PairShape(BIT, circuit.input_shape)
     return _single(Call(circuit, conditions=1), shape, shape)
+
+
+def controls(values: Sequence[bool], circuit: Circuit, kind: WireType = QUBIT) -> Circuit:
+    """The circuit, where a new list of qubits, or of bits, holds these values."""
+    _require_endomorphism(circuit, "controls")
+    shape = PairShape(list_shape([kind] * len(values)), circuit.input_shape)
+    call = Call(circuit, controls=len(values)) if kind is QUBIT else Call(circuit, conditions=len(values))
+    on_ones = _single(call, shape, shape)
+    if all(values):
+        return on_ones
+    flips = Builder(shape)
+    for wire, value in enumerate(values):
+        if not value:
+            flips.gate(gates.X if kind is QUBIT else gates.BIT_NOT, wire)
+    return with_computed(flips.finish(flips.inputs, shape), on_ones)
 
 
 def repeat(times: int, circuit: Circuit) -> Circuit:

@@ -65,6 +65,17 @@ def floor(number: float) -> int:
     return math.floor(max(number, 0))
 
 
+def exp(number: float) -> float:
+    try:
+        return math.exp(number)
+    except OverflowError:
+        return math.inf
+
+
+def log(number: float) -> float:
+    return -math.inf if number == 0 else total(math.log)(number)
+
+
 def total(function: Callable[[float], float]) -> Callable[[float], float]:
     """The function with `nan` as its result outside its domain."""
 

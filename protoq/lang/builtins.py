@@ -11,10 +11,11 @@ from protoq.circuit import counting, gates, meta, non_clifford, timing
 from protoq.circuit.circuit import Circuit
 from protoq.circuit.decomposition import decompose
 from protoq.diagnostics import ProtoqError
-from protoq.lang import arithmetic, types
+from protoq.lang import arithmetic, indexing, types
 from protoq.lang.core import Entity, GateConstant, Primitive
 from protoq.lang.types import BIT, BOOL, CIRC, NAT, PAIR, QUBIT, REAL, STRING, Constraint, Scheme, TypeName, function
 from protoq.lang.unify import Type, Variable, free_variables
+from protoq.lang.values import items_of
 
 _CONSTRUCTORS = [types.UNIT_VALUE, types.TRUE, types.FALSE, types.NIL, types.CONS, types.COMMA, types.LEFT, types.RIGHT]
 VALUES: dict[str, Entity] = {constructor.name: constructor for constructor in _CONSTRUCTORS}
@@ -75,14 +76,18 @@ def _gate(gate: gates.Gate) -> GateConstant:
 
 VALUES |= {name: _gate(gate) for name, gate in gates.GATES.items()}
 
-_ANY, _T, _U, _V, _W = (Variable() for _ in range(5))
+_ANY, _ITEM, _T, _U, _V, _W = (Variable() for _ in range(6))
 
 
 def _primitive(name: str, signature: list[Type], meaning: Callable[..., Any], comment: str) -> Primitive:
     type_ = function(*signature)
-    wires = [(Constraint.WIRES, variable) for variable in free_variables(type_) if variable is not _ANY]
+    asked = [
+        (Constraint.PARAM if variable is _ITEM else Constraint.WIRES, variable)
+        for variable in free_variables(type_)
+        if variable is not _ANY
+    ]
     VALUES[name] = primitive = Primitive(
-        name, Scheme(type_, dict.fromkeys(wires)), len(signature) - 1, meaning, comment
+        name, Scheme(type_, dict.fromkeys(asked)), len(signature) - 1, meaning, comment
     )
     return primitive
 
@@ -105,6 +110,12 @@ def _approximate(error: float, circuit: Circuit) -> Circuit:
     from protoq.circuit.approximation import approximate
 
     return approximate(error, circuit)
+
+
+def _replace(gate: Circuit, meaning: Circuit, circuit: Circuit) -> Circuit:
+    from protoq.circuit.replacement import replace
+
+    return replace(gate, meaning, circuit)
 
 
 def _optimize(circuit: Circuit) -> Circuit:
@@ -130,6 +141,9 @@ FAIL = _primitive("fail", [STRING, _ANY], _fail, "Stops with this message. Its b
 ABSURD = _primitive("absurd", [types.VOID, _ANY], _not_a_function, "Anything, from a value that cannot exist.")
 
 _primitive("not", [BOOL, BOOL], operator.not_, "Logical negation.")
+_primitive("xor", [BOOL, BOOL, BOOL], operator.ne, "Whether exactly one of the two is true.")
+NTH = _primitive("nth", [NAT, types.LIST(_ITEM), _ITEM], indexing.nth,
+                 "The item at an index, counted from 0. It fails past the end.")
 VALUES["π"] = _primitive("pi", [REAL], lambda: math.pi, "π, which may also be written so.")
 _primitive("real", [NAT, REAL], arithmetic.to_real, "The nearest `Real`.")
 _primitive("floor", [REAL, NAT], arithmetic.floor, "Rounds down, and stops at zero.")
@@ -138,6 +152,11 @@ _primitive("sin", [REAL, REAL], arithmetic.total(math.sin), "The sine of an angl
 _primitive("cos", [REAL, REAL], arithmetic.total(math.cos), "The cosine of an angle in radians.")
 _primitive("asin", [REAL, REAL], arithmetic.total(math.asin), "The inverse of `sin`.")
 _primitive("acos", [REAL, REAL], arithmetic.total(math.acos), "The inverse of `cos`.")
+_primitive("tan", [REAL, REAL], arithmetic.total(math.tan), "The tangent of an angle in radians.")
+_primitive("atan", [REAL, REAL], math.atan, "The inverse of `tan`.")
+_primitive("exp", [REAL, REAL], arithmetic.exp, "e to this power.")
+_primitive("log", [REAL, REAL], arithmetic.log, "The natural logarithm.")
+_primitive("abs", [REAL, REAL], abs, "The absolute value.")
 
 _primitive("size", [_TU, NAT], lambda c: counting.tally(c).size, "Every gate, with `init0`, `meas` and the like.")
 _primitive("tcount", [_TU, NAT], lambda c: counting.tally(c).tcount,
@@ -153,6 +172,9 @@ _primitive("print", [_TU, STRING], _print, "The circuit drawn as text.")
 _primitive("invert", [_TU, CIRC(_U, _T)], meta.invert, "The circuit run backwards.")
 _primitive("control", [_TT, CIRC(PAIR(QUBIT, _T), PAIR(QUBIT, _T))], meta.control,
            "The circuit, acting only where a new first qubit is 1.")
+_primitive("controls", [types.LIST(BOOL), _TT, CIRC(PAIR(types.LIST(QUBIT), _T), PAIR(types.LIST(QUBIT), _T))],
+           lambda values, c: meta.controls(items_of(values), c),
+           "The circuit, acting only where a new first list of qubits holds these values.")
 _primitive("when", [_TT, CIRC(PAIR(BIT, _T), PAIR(BIT, _T))], meta.when,
            "The circuit, acting only when a new first bit is 1.")
 _primitive("repeat", [NAT, _TT, _TT], meta.repeat, "The circuit so many times over, at the same cost for any count.")
@@ -162,6 +184,8 @@ _primitive("with_computed", [_TU, CIRC(_U, _U), _TT], meta.with_computed,
            "`with_computed g f` is g, then f, then g inverted. `control` of it controls f alone.")
 _primitive("_at_differences", [NAT, NAT, NAT, CIRC(_QQ, _QQ), CIRC(_QL, _QL)], meta.at_differences,
            "For `arith`: on `Qubit * Qubit^n`, a gate to wire i for each bit i in which two numbers differ.")
+_primitive("replace", [_TU, _TU, CIRC(_V, _W), CIRC(_V, _W)], _replace,
+           "`replace (box CCX) mine c` is c with that gate replaced everywhere. Subcircuits stay.")
 _primitive("decompose", [_TU, _TU], decompose, "The same circuit in Clifford+T and, where an angle needs it, `RZ`.")
 _primitive("optimize", [_TU, _TU], _optimize,
            "`decompose`, then rotations merged and gates cancelled. The global phase is kept.")

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from protoq.diagnostics import ProtoqError, plural, rounded
+from protoq.diagnostics import ProtoqError, plural
+from protoq.diagnostics.errors import rounded
 from protoq.lang.values import Value, from_items, items_of
 
 _NEAR = 8
