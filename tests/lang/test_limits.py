@@ -21,7 +21,16 @@ def run(tmp_path):
     return run
 
 
+LAMBDAS = "".join(f"\\x{i} -> " for i in range(2_000))
+TOTAL = " + ".join(f"{i % 3} * x{i}" for i in range(2_000))
+APPLIED = " ".join(map(str, range(2_000)))
+WEIGHTED = str(sum(i % 3 * i for i in range(2_000)))
+SPACED = "".join(f"\\y -> let x{i} = y in " for i in range(2_000))
+
 WORKING = {
+    "nested lambdas": (f"def f = {LAMBDAS}{TOTAL}\ndef main = id (f 0) {APPLIED[2:]}", WEIGHTED),
+    "nested local lambdas": (f"def main = let f = {LAMBDAS}{TOTAL} in f {APPLIED}", WEIGHTED),
+    "lambdas between lets": (f"def f = {SPACED[:SPACED.index('let x40 ')]} x0 + 2 * x25 + y\ndef main = f {APPLIED[:APPLIED.index(' 41')]}", "90"),  # noqa: E501
     "chained lets": ("def main = size (box (\\q -> " + "let q = H q in\n" * 20_000 + "q))", "20000"),
     "long list": ("def main = sum [" + ", ".join(["1"] * 100_000) + "]", "100000"),
     "long sum": ("def main = " + " + ".join(["1"] * 20_000), "20000"),
@@ -41,6 +50,7 @@ WORKING = {
 }  # fmt: skip
 
 REFUSED = {
+    "lambdas between lets": (f"def main = {SPACED}{TOTAL}", [], "nested too deeply to compile"),
     "brackets": ("def main = " + "(" * 1001 + "0" + ")" * 1001, [], "--max-nesting"),
     "recursion": ("def down n = 1 + down n\ndef main = down 0", [], "--max-recursion"),
     "constant that needs itself": ("def main = main + 1", ["--max-recursion", "1000"], "--max-recursion"),

@@ -12,11 +12,13 @@ from protoq.diagnostics import Span
 from protoq.lang import builtins, core, types, values
 from protoq.lang.compiled import primitives
 from protoq.lang.compiled.emitter import Emitter, load, pack, python_list
-from protoq.lang.compiled.origins import ORIGINS, Origins
+from protoq.lang.compiled.origins import ORIGINS, Origins, collecting
 from protoq.lang.compiled.tape import Tape
 from protoq.lang.core import Term
 
 ENTRY = "entry"
+# Each closure hands every earlier argument to the next, so a longer chain collects them in a list instead.
+_MOST_CLOSURES = 8
 
 Finish = Callable[[Term], None]
 """Writes the statements for a term whose value goes somewhere: it is returned, or assigned."""
@@ -194,12 +196,21 @@ class Compiler:
         return rest
 
     def closure(self, function: core.Lambda) -> ast.expr:
+        patterns, body = core.parameters_and_body(function)
         first_read = len(self.origins.reads)
+        if len(patterns) > _MOST_CLOSURES:
+            with self.out.function(name := self.out.fresh(), len(patterns)) as parameters:
+                self.body(patterns, parameters, body, None)
+            self.origins.note(name, function, first_read)
+            return self.collecting(name, len(patterns), function.span)
         with self.out.function(name := self.out.fresh(), 1) as parameters:
             self.body([function.parameter], parameters, function.body, None)
         self.name_wires(name, [function.parameter])
         self.origins.note(name, function, first_read)
         return load(name)
+
+    def collecting(self, name: str, arity: int, span: Span) -> ast.expr:
+        return self.out.call(self.out.constant(collecting), [load(name), ast.Constant(arity)], span)
 
     def lift(self, body: Term) -> ast.expr:
         """A function of no arguments. A lambda has no effect, so it is made once and not at each `force`."""
@@ -230,20 +241,20 @@ class Compiler:
     def saturate(self, head: core.Global, arguments: list[ast.expr], span: Span) -> ast.expr:
         """Call a known function, or wrap it in one closure for each argument still to come."""
         out, entity = self.out, head.entity
-        if len(arguments) < _arity(head):
+        if missing := _arity(head) - len(arguments):
             if isinstance(entity, core.Definition) and _arity(head) == 1:
                 function = self.reference(entity)
                 self.origins.note_partial(self.names[entity], head, [])
                 return function
             given = [out.named(argument) for argument in arguments]
-            with out.function(name := out.fresh(), 1) as (parameter,):
-                result = self.saturate(head, [*[out.use(atom) for atom in given], load(parameter)], span)
+            with out.function(name := out.fresh(), missing if missing > _MOST_CLOSURES else 1) as parameters:
+                result = self.saturate(head, [*[out.use(atom) for atom in given], *map(load, parameters)], span)
                 out.statements.append(ast.Return(result))
                 self.limit_gates(span)
             if isinstance(entity, core.Definition):
                 self.name_wires(name, core.parameters_and_body(entity.body)[0][len(arguments) :])
             self.origins.note_partial(name, head, given)
-            return load(name)
+            return self.collecting(name, missing, span) if missing > _MOST_CLOSURES else load(name)
         match entity:
             case core.Definition():
                 return out.call(self.reference(entity), arguments, span)

@@ -21,6 +21,11 @@ _LOAD, _STORE = ast.Load(), ast.Store()
 _LARGEST_ATOM = 8
 # Functions further in read a captured name from the last that was handed it, which keeps deep nests linear in size.
 _MOST_HANDOVERS = 8
+_MOST_THREADED = 400_000
+
+
+class NestingError(Exception):
+    """Too many variables are used too many functions further in than they are bound."""
 
 
 @dataclass
@@ -40,6 +45,8 @@ class Emitter:
         self.frames = [Frame(0)]
         self._numbers = count()
         self._depths: dict[str, int] = {}
+        self._reaches: dict[str, int] = {}
+        self._threaded = 0
         self._constants: dict[int, str] = {}
 
     def fresh(self) -> str:
@@ -52,7 +59,16 @@ class Emitter:
         if isinstance(atom, ast.Name) and (depth := self._depths.get(atom.id, 0)):
             for frame in self.frames[depth + 1 : depth + 1 + _MOST_HANDOVERS]:
                 frame.captured[atom.id] = None
+            self._reach(atom.id, len(self.frames) - 1 - depth - _MOST_HANDOVERS)
         return atom
+
+    def _reach(self, name: str, levels: int) -> None:
+        """Python threads a name through every function between, so refuse a nest that it would take minutes over."""
+        if (further := levels - self._reaches.get(name, 0)) > 0:
+            self._reaches[name] = levels
+            self._threaded += further
+            if self._threaded > _MOST_THREADED:
+                raise NestingError
 
     def constant(self, value: object) -> ast.expr:
         if id(value) not in self._constants:

@@ -10,6 +10,7 @@ from typing import Any
 from protoq.diagnostics import LimitError, Span
 from protoq.lang import core
 from protoq.lang.compiled.compiler import ENTRY, Compiler
+from protoq.lang.compiled.emitter import NestingError
 from protoq.lang.compiled.tape import Tape
 from protoq.lang.faults import FAULTS, checking, evaluating, in_library, located
 from protoq.lang.values import Value
@@ -56,7 +57,7 @@ class Evaluator:
                 exec(compile(module, _FILE_NAME, "exec"), self._namespace)
         except BaseException as fault:
             self._forget()
-            if isinstance(fault, RecursionError):
+            if isinstance(fault, RecursionError | NestingError):
                 hint = "move the inner branches or lambdas into definitions of their own"
                 raise LimitError("this is nested too deeply to compile", entry.span, help=hint) from None
             raise

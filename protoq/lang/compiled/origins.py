@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import ast
 from collections import ChainMap
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from types import FunctionType
+from typing import Any
 
 from protoq.lang import core
 from protoq.lang.unify import Variable
@@ -41,17 +42,49 @@ class Origins:
         return core.Local(term.span, binder)
 
 
+def collecting(function: FunctionType, missing: int, given: Any = None) -> Callable[[Value], Value]:
+    """Take a function's arguments one at a time. `given` is a linked list of those so far, the latest first."""
+
+    def take(argument: Value) -> Value:
+        if missing > 1:
+            return collecting(function, missing - 1, (argument, given))
+        return function(*_in_order(given), argument)
+
+    return take
+
+
+def _in_order(given: Any) -> list[Value]:
+    arguments = []
+    while given is not None:
+        argument, given = given
+        arguments.append(argument)
+    return arguments[::-1]
+
+
 def origin(closure: FunctionType) -> tuple[core.Term, dict[core.Binder, Value]]:
     """A term whose value is this function or lifted value, and the values of its variables."""
+    cells = zip(closure.__code__.co_freevars, closure.__closure__ or (), strict=True)
+    enclosed = {name: cell.cell_contents for name, cell in cells}
+    if ORIGINS not in closure.__globals__:
+        return _applied(*origin(enclosed["function"]), _in_order(enclosed["given"]))
     origins: Origins = closure.__globals__[ORIGINS]
     term, reads = origins.terms[closure.__name__]
     code, defaults = closure.__code__, closure.__defaults__ or ()
     captured = dict(zip(code.co_varnames[code.co_argcount - len(defaults) :], defaults, strict=False))
-    names = ChainMap(captured, closure.__globals__)
+    names = ChainMap(captured, enclosed, closure.__globals__)
     environment: dict[core.Binder, Value] = {}
     for binder, atom in origins.reads[reads]:
         if isinstance(atom, ast.Constant):
             environment[binder] = atom.value
         elif isinstance(atom, ast.Name) and atom.id in names:
             environment[binder] = names[atom.id]
+    return term, environment
+
+
+def _applied(
+    term: core.Term, environment: dict[core.Binder, Value], arguments: Sequence[Value]
+) -> tuple[core.Term, dict[core.Binder, Value]]:
+    for argument in arguments:
+        environment[binder := core.Binder(term.span, "_", Variable())] = argument
+        term = core.App(term.span, term, core.Local(term.span, binder))
     return term, environment
