@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from pathlib import Path
 
 from protoq.circuit.circuit import Circuit
 from protoq.circuit.shapes import Shape
 from protoq.diagnostics import ProtoqError, Source, Span, did_you_mean
+from protoq.formats.readers import FORMATS, language_of_source, read_circuit
 from protoq.lang import types
 from protoq.lang.core import Primitive
 from protoq.lang.faults import LIBRARY
@@ -19,6 +20,8 @@ from protoq.lang.syntax.parser import parse_module
 from protoq.resources.limits import collector_paused
 from protoq.resources.progress import progress
 from protoq.text.files import read_source
+
+IMPORTABLE = ", ".join(f"`.{extension}`" for extension in ("pq", "sg", *FORMATS))
 
 
 def library_names() -> list[str]:
@@ -47,10 +50,11 @@ def circuit_constant(
     return Primitive(name, scheme, 0, cache(build), comment, span)
 
 
-def qasm_constant(source: Source, name: str, span: Span) -> Primitive:
-    from protoq.formats.qasm_in.reader import read_qasm
-
-    circuit = read_qasm(source)
+def file_constant(
+    source: Source, language: str, name: str, span: Span, inputs: Mapping[str, object] | None = None
+) -> Primitive:
+    """The circuit of a file in one of `FORMATS`."""
+    circuit = read_circuit(source, language, inputs)
     comment = f"The circuit in `{source.name}`."
     return circuit_constant(name, circuit.input_shape, circuit.output_shape, lambda: circuit, comment, span)
 
@@ -113,11 +117,12 @@ class Loader:
                 return self.import_module(target, declaration.quoted, span).exports.exported(alias)
             case ".sg":
                 return signe_names(_read_import(target, span)).exported(alias)
-            case ".qasm" if alias is not None:
-                return Scope({alias: qasm_constant(_read_import(target, span), alias, span)})
-            case ".qasm":
-                raise ProtoqError("this circuit needs a name", span, help=f'write `import "{target}" as c`')
-        raise ProtoqError(f"cannot import `{target}`", span, help="a path to import ends in `.pq`, `.sg` or `.qasm`")
+        source = _read_import(target, span)
+        if (language := language_of_source(source)) not in FORMATS:
+            raise ProtoqError(f"cannot import `{target}`", span, help=f"a path to import ends in one of {IMPORTABLE}")
+        if alias is None:
+            raise ProtoqError("this circuit needs a name", span, help=f'write `import "{target}" as c`')
+        return Scope({alias: file_constant(source, language, alias, span)})
 
 
 def _read_import(target: str, span: Span) -> Source:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from protoq.api.circuit import Circuit
-from protoq.diagnostics.extras import require_extra
 
 if TYPE_CHECKING:
     import qiskit
@@ -16,7 +15,6 @@ def from_qiskit(quantum_circuit: qiskit.QuantumCircuit) -> Circuit:
 
     Qubit i is wire i. Unbound parameters and `while` loops raise `ProtoqError`.
     """
-    require_extra("qiskit", "qiskit", "converting from Qiskit")
     from protoq.formats import qiskit_reader
 
     return Circuit(qiskit_reader.from_qiskit(quantum_circuit))

@@ -1,14 +1,15 @@
-"""Programs in `.pq`, and OpenQASM files, which are read as a `.pq` program whose `main` is their circuit."""
+"""Programs in `.pq`, and files of one circuit, which are read as a `.pq` program whose `main` is their circuit."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from protoq.api.circuit import Circuit
 from protoq.api.program import Program
 from protoq.api.report import Check, Report
 from protoq.diagnostics import ProtoqError, Source, Span
+from protoq.formats.readers import FORMATS
 from protoq.lang import core, results
 from protoq.lang.compiled.evaluator import Evaluator
 from protoq.lang.faults import checking
@@ -18,7 +19,7 @@ from protoq.lang.syntax import surface
 from protoq.lang.syntax.parser import parse_expression
 from protoq.lang.type_text import show_scheme
 from protoq.lang.typing.subjects import maker_of, makes_wires
-from protoq.program import Loader, initial_scope, qasm_constant
+from protoq.program import Loader, file_constant, initial_scope
 from protoq.resources.progress import progress
 from protoq.text.outline import Outline
 
@@ -123,11 +124,10 @@ class QuipperProgram(Program):
             return outline(self._module)
 
 
-class QasmProgram(QuipperProgram):
-    _description = "an OpenQASM file"
-
-    def __init__(self, source: Source) -> None:
-        main = qasm_constant(source, "main", source.line_span(1))
+class CircuitFile(QuipperProgram):
+    def __init__(self, source: Source, language: str, inputs: Mapping[str, object]) -> None:
+        self._description = FORMATS[language].description
+        main = file_constant(source, language, "main", source.line_span(1), inputs)
         scope = initial_scope()
         scope.values["main"] = main
         super().__init__(source, Module(scope, Scope({"main": main})))

@@ -6,18 +6,17 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable
 
 from protoq.api.circuit import Circuit
-from protoq.api.loading import load, loads
+from protoq.api.loading import loads
 from protoq.api.program import Program
-
-
-class UsageError(Exception):
-    """The command line itself is wrong, which is exit status 2."""
+from protoq.cli.settings import NOTHING_TO_SET, add_settings, load_with_settings
+from protoq.cli.usage import UsageError as UsageError
 
 
 def add_subject(parser: ArgumentParser) -> None:
     """`FILE` and `-e EXPR`, which `load_program` and `load_circuit` read."""
     parser.add_argument("file", nargs="?", metavar="FILE", help="the program; with -e it may be left out")
     parser.add_argument("-e", "--expression", metavar="EXPR", help="what to use, in the file's scope (default: main)")
+    add_settings(parser)
     parser.set_defaults(program=None)
 
 
@@ -50,11 +49,15 @@ def whole_number(least: int) -> Callable[[str], int]:
 
 def load_program(arguments: Namespace, unchecked: bool = False) -> Program:
     """The program that the command is about. The REPL passes its own in `arguments.program`."""
+    if arguments.set and arguments.file is None:
+        raise UsageError(NOTHING_TO_SET)
     if arguments.program is None:
         if arguments.file is None and arguments.expression is None:
             raise UsageError("give a FILE, or an expression with -e")
         file = arguments.file
-        arguments.program = loads("", unchecked=unchecked) if file is None else load(file, unchecked=unchecked)
+        arguments.program = (
+            loads("", unchecked=unchecked) if file is None else load_with_settings(file, arguments.set, unchecked)
+        )
     program: Program = arguments.program
     return program
 

@@ -9,7 +9,7 @@ from protoq.diagnostics.errors import ProtoqError
 
 
 def require_extra(module: str, extra: str, work: str) -> ModuleType:
-    """Import `module`, which the extra installs and `work` (such as "reading OpenQASM") needs."""
+    """Import `module`, which the extra installs and `work` (such as "the language server") needs."""
     try:
         return import_module(module)
     except ImportError:

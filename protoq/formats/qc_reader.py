@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from protoq.circuit import gates
 from protoq.circuit.builder import Builder
-from protoq.circuit.circuit import Call, Circuit, Instruction
+from protoq.circuit.circuit import Action, Call, Circuit, Instruction
 from protoq.circuit.gates import Gate
 from protoq.circuit.shapes import QUBIT, qubits
 from protoq.diagnostics import ProtoqError, Source, did_you_mean, plural
@@ -82,19 +82,19 @@ class _Reader:
         self.block: _Block | None = None
         self.main: _Block | None = None
         self.subcircuits: dict[str, _Subcircuit] = {}
-        self.plans: dict[tuple[str, int], list[Step]] = {}
-        """The one step of each gate seen so far, by its name and number of wires."""
+        self.plans: dict[tuple[str, int], Action] = {}
+        """Each plain gate seen so far, by its name and number of wires."""
 
     def statement(self, words: list[str]) -> None:
-        block, head = self.block, words[0]
-        if block is None:
+        if (block := self.block) is None:
             self.outside(words)
-        elif (steps := self.plans.get((head, len(words) - 1))) is None:
-            self.inside(block, words)
-        elif None in (wires := tuple(map(block.wires.get, words[1:]))) or len(set(wires)) < len(wires):
-            self.inside(block, words)
+            return
+        action = self.plans.get((words[0], len(words) - 1))
+        wires = tuple([block.wires.get(name, -1) for name in words[1:]])
+        if action and -1 not in wires and len(set(wires)) == len(wires):
+            block.steps.append((action, wires))
         else:
-            block.steps.append((steps[0][0], wires))  # type: ignore[arg-type]
+            self.inside(block, words)
 
     def outside(self, words: list[str]) -> None:
         head, *names = words
@@ -154,7 +154,7 @@ class _Reader:
         if repeats != 1:
             steps = [(Call(subcircuit(steps, len(operands)), repeats=repeats), tuple(range(len(operands))))][:repeats]
         elif len(steps) == 1 and len(operands) == len(names) and head == words[0]:
-            self.plans[head, len(names)] = steps
+            self.plans[head, len(names)] = steps[0][0]
         block.steps += placed(steps, [wire for wire, _ in operands])
 
     def operands(self, block: _Block, gate: Gate, names: list[str]) -> list[tuple[int, bool]]:

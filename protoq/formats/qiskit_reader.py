@@ -24,11 +24,12 @@ from protoq.formats.registers.formulas import Formula, Stored
 from protoq.formats.registers.layout import swaps
 from protoq.formats.registers.unitaries import (
     STANDARD,
+    Duration,
     Step,
+    barrier_steps,
     called,
     controlled,
-    delay_instruction,
-    in_nanoseconds,
+    delay_steps,
     inverse,
     phase_steps,
     placed,
@@ -130,7 +131,7 @@ class _Reader:
             case qk.Measure():
                 return [Readout(qubits[0], bits[0])]
             case qk.Barrier():
-                return []
+                return [*barrier_steps(qubits)]
             case qk.Reset():
                 return [(_RESET, tuple(qubits))]
             case qk.Store():
@@ -181,7 +182,7 @@ class _Reader:
             return self.unitary(operation.to_instruction())
         if isinstance(operation, qk.Delay):
             length = _angle(operation.duration, "the length of a `delay`")
-            return [(delay_instruction(in_nanoseconds(length, operation.unit)), (0,))]
+            return delay_steps(Duration.of(length, operation.unit), [0])
         if isinstance(operation, library.PermutationGate):
             return [(_SWAP, pair) for pair in swaps([int(source) for source in operation.pattern], range(width))]
         if operation.name in STANDARD and qk.CircuitInstruction(operation).is_standard_gate():

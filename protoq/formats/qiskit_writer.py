@@ -8,9 +8,9 @@ from typing import Any
 from protoq.circuit import gates
 from protoq.circuit.circuit import Circuit, Instruction
 from protoq.circuit.counting import tally
-from protoq.diagnostics.extras import require_extra
 from protoq.formats.registers.layout import lay_out
-from protoq.formats.registers.statements import Apply, Branch, Invoke, Layout, Loop, Measure, Statement
+from protoq.formats.registers.refusals import cannot_say
+from protoq.formats.registers.statements import Apply, Branch, Invoke, Layout, Loop, Measure, Statement, Wait
 from protoq.resources.gate_budget import require_room, room_for_hierarchy
 from protoq.resources.progress import progress
 
@@ -23,7 +23,6 @@ def to_qiskit(circuit: Circuit) -> Any:
 
     `metadata["output_qubits"]` says where the output qubits end, and `metadata["input_bits"]` which clbits are inputs.
     """
-    require_extra("qiskit", "qiskit", "converting to Qiskit")
     require_room(tally(circuit).steps, "Qiskit", _BYTES_PER_GATE)
     with progress("converting to Qiskit"), room_for_hierarchy():
         writer = _Writer(layout := lay_out(circuit, "Qiskit"))
@@ -65,6 +64,8 @@ class _Writer:
                     append(placed(operation, tuple(map(qubit_at, own))))
                 case Measure(qubit, bit):
                     append(placed(self.standard["measure"], (qubits[qubit],), (self.bits[bit],)))
+                case Wait(own):
+                    append(placed(self.qiskit.Barrier(len(own)), tuple(map(qubit_at, own))))
                 case Invoke(routine, own):
                     self.write(routine.body, list(map(qubit_at, own)), into)
                 case Loop(times, inner):
@@ -97,7 +98,9 @@ class _Writer:
             name = gate.name + "_" * (gate.name in self.standard)  # Qiskit knows its own gates by name alone
             return self.qiskit.Gate(name, len(gate.inputs), list(parameters))
         if gate is gates.DELAY:
-            return self.qiskit.Delay(parameters[0], "ns")
+            if len(parameters) > 1 and all(parameters):
+                raise cannot_say("Qiskit", instruction, "its length is partly in `ns` and partly in `dt`")
+            return self.qiskit.Delay(*((parameters[1], "dt") if any(parameters[1:]) else (parameters[0], "ns")))
         if instruction.controls:
             gate, controls = instruction.rooted
             return self.operation(Instruction(gate, parameters)).control(controls, annotated=False)
@@ -107,7 +110,7 @@ class _Writer:
 def _qubits_of(body: list[Statement]) -> set[int]:
     qubits: set[int] = set()
     for statement in body:
-        if isinstance(statement, Apply | Invoke):
+        if isinstance(statement, Apply | Wait | Invoke):
             qubits.update(statement.qubits)
         elif isinstance(statement, Loop):
             qubits |= _qubits_of(statement.body)

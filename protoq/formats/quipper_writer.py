@@ -6,10 +6,11 @@ from collections.abc import Sequence
 from math import isfinite, pi, tau
 
 from protoq.circuit import gates
-from protoq.circuit.circuit import Action, Call, Circuit, Instruction
+from protoq.circuit.circuit import Action, Barrier, Call, Circuit, Instruction
 from protoq.circuit.gates import Gate
 from protoq.circuit.hierarchy import resolve, subcircuits
 from protoq.circuit.shapes import BIT, QUBIT, WireType, show_shape
+from protoq.formats.qasm_out.spelling import show_delay
 from protoq.formats.registers.layout import swaps
 from protoq.formats.registers.names import Names, callee_name
 from protoq.formats.registers.refusals import cannot_say, require_plain_wires
@@ -45,6 +46,8 @@ def write_quipper(circuit: Circuit) -> str:
     writer = _Writer()
     lines = writer.body(circuit)
     for part in reversed(subcircuits(circuit)[:-1]):
+        if part not in writer.named:
+            continue  # a barrier's
         controllable = "yes" if survey(part).unitary else "no"
         lines += ["", f'Subroutine: "{writer.name(part)}"', f'Shape: "{show_shape(part.input_shape)}"']
         lines += [f"Controllable: {controllable}", *writer.body(part)]
@@ -79,6 +82,9 @@ class _Writer:
 
     def templates(self, action: Action) -> list[str]:
         wires = [f"{{{position}}}" for position in range(max(len(action.inputs), len(action.outputs)))]
+        if isinstance(action, Barrier):
+            labels = ", ".join(wire + ':"w"' for wire in wires)
+            return [f'Comment["barrier"]({labels})']
         if isinstance(action, Call):
             callee = resolve(action)
             times = f"(x{show_whole(action.repeats)})" if action.repeats != 1 else ""
@@ -112,7 +118,7 @@ def _spell(gate: Gate, parameters: tuple[float, ...], targets: str, controls: st
         case gates.GPHASE:
             return [f"GPhase() with t={parameters[0] / pi!r}{controls}"]
         case gates.DELAY:
-            return [f'Comment["delay {show_whole(int(parameters[0]))} ns"]({targets}:"q")']
+            return [f'Comment["delay {show_delay(parameters, " ")}"]({targets}:"q")']
         case gates.P if not parameters[0] or not isfinite(tau / parameters[0]):
             return []
         case gates.P:

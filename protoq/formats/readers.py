@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+from collections.abc import Mapping
 from importlib import import_module
 from typing import NamedTuple
 
@@ -43,8 +44,9 @@ def usual_spelling(extension: str) -> str:
     return _OTHER_EXTENSIONS.get(extension, extension)
 
 
-def read_circuit(source: Source, language: str) -> Circuit:
+def read_circuit(source: Source, language: str, inputs: Mapping[str, object] | None = None) -> Circuit:
+    """Only OpenQASM has `inputs`."""
     reader = getattr(import_module(f"protoq.formats.{FORMATS[language].module}"), f"read_{language}")
     with progress(f"reading {source.name}"):
-        circuit: Circuit = reader(source)
+        circuit: Circuit = reader(source, inputs) if inputs else reader(source)
     return circuit

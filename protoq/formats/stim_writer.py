@@ -20,6 +20,7 @@ from protoq.formats.registers.statements import (
     Measure,
     Routine,
     Statement,
+    Wait,
 )
 from protoq.formats.stim_gates import StimGate, stim_gates
 from protoq.resources.gate_budget import Tab, require_room, room_for_hierarchy
@@ -115,6 +116,8 @@ class _Writer:
                     lines.append(f"M {qubits[qubit]}")
                     self.touched.add(qubits[qubit])
                     self.record(bit)
+                case Wait():
+                    lines.append("TICK")
                 case Invoke(routine, own) if self.sizes[routine]:
                     lines += self.written(routine.body, [qubits[qubit] for qubit in own], condition)
                 case Branch(tested, inner):
@@ -203,6 +206,6 @@ def _pin(body: list[Statement], busy_qubits: set[int], movable_bits: set[int]) -
             busy_qubits.update(statement.qubits)
         elif isinstance(statement, Measure):
             movable_bits.discard(statement.bit)
-        else:
+        elif not isinstance(statement, Wait):
             movable_bits.difference_update(dict(statement.condition) if isinstance(statement, Branch) else ())
             _pin(statement.body, busy_qubits, movable_bits)

@@ -11,16 +11,15 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
-from protoq.api.loading import load
 from protoq.cli import terminal
 from protoq.cli.arguments import add_json
-from protoq.cli.settings import add_settings, apply_settings
+from protoq.cli.settings import add_settings, load_with_settings
 from protoq.cli.verdicts import describe
 from protoq.diagnostics import ProtoqError
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser.add_argument("files", nargs="+", metavar="FILE", help="a .pq, .sg, .pqh, .pstt or .qasm file")
+    parser.add_argument("files", nargs="+", metavar="FILE", help="a program, or a circuit in a format that is read")
     add_json(parser)
     add_settings(parser)
 
@@ -30,7 +29,7 @@ def run(arguments: Namespace) -> int:
     faulty = False
     for file in arguments.files:
         try:
-            report = apply_settings(load(file), arguments).check()
+            report = load_with_settings(file, arguments.set).check()
         except ProtoqError as error:
             terminal.complain(error.diagnostic)
             faulty = True

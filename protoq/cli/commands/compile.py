@@ -15,7 +15,6 @@ from importlib import import_module
 
 from protoq.api.loading import language_of, loads
 from protoq.cli.arguments import UsageError, add_json, add_subject, load_program
-from protoq.cli.settings import add_settings, apply_settings
 
 _COMPILERS = {"sg": "protoq.cli.signe", "pqh": "protoq.cli.hybrid"}
 
@@ -23,13 +22,12 @@ _COMPILERS = {"sg": "protoq.cli.signe", "pqh": "protoq.cli.hybrid"}
 def configure(parser: ArgumentParser) -> None:
     add_subject(parser)
     add_json(parser)
-    add_settings(parser)
 
 
 def run(arguments: Namespace) -> int:
     if arguments.file is None and arguments.expression is not None:
         arguments.program = loads("", "sg")
-    program = apply_settings(load_program(arguments), arguments)
+    program = load_program(arguments)
     language = "sg" if arguments.file is None else language_of(arguments.file)
     if language not in _COMPILERS:
         raise UsageError("this takes a .sg or .pqh file; for other circuits, see `protoq export` and `protoq draw`")

@@ -15,8 +15,7 @@ from argparse import ArgumentParser, Namespace
 from protoq.api.exporting import FORMATS
 from protoq.api.loading import language_of
 from protoq.cli import terminal
-from protoq.cli.arguments import add_output, add_subject, expression_of, load_program
-from protoq.cli.settings import add_settings, apply_settings
+from protoq.cli.arguments import UsageError, add_output, add_subject, expression_of, load_program
 
 _BY_EXTENSION = {"stim": "stim", "quipper": "quipper", "quip": "quipper"}
 
@@ -24,17 +23,24 @@ _BY_EXTENSION = {"stim": "stim", "quipper": "quipper", "quip": "quipper"}
 def configure(parser: ArgumentParser) -> None:
     add_subject(parser)
     parser.add_argument("--to", choices=FORMATS, help="the format (default: qasm3, or what -o's extension says)")
+    parser.add_argument(
+        "--fresh-ancillas",
+        action="store_true",
+        help="give each ancilla its own qubit, for the depth that `count` shows",
+    )
     add_output(parser, "write to this file, or with `-` to standard output")
-    add_settings(parser)
 
 
 def run(arguments: Namespace) -> int:
     arguments.to = arguments.to or _BY_EXTENSION.get(language_of(arguments.output or ""), "qasm3")
-    program = apply_settings(load_program(arguments), arguments)
+    program = load_program(arguments)
     if arguments.file is not None and language_of(arguments.file) == "pqh":
         from protoq.cli.hybrid import print_export
 
+        if arguments.fresh_ancillas:
+            raise UsageError("--fresh-ancillas is not for .pqh programs, which declare their qubits")
         print_export(program, arguments)
     else:
-        terminal.say(program.circuit(expression_of(arguments)).export(arguments.to), arguments.output, arguments.to)
+        text = program.circuit(expression_of(arguments)).export(arguments.to, fresh_ancillas=arguments.fresh_ancillas)
+        terminal.say(text, arguments.output, arguments.to)
     return 0

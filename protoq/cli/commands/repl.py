@@ -24,7 +24,7 @@ _CONTINUATION = re.compile(r"\s+[^\s:]|\|")
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser.add_argument("file", nargs="?", metavar="FILE", help="a .pq, .sg or .qasm file to load first")
+    parser.add_argument("file", nargs="?", metavar="FILE", help="a .pq, .sg or circuit file to load first")
 
 
 def run(arguments: Namespace) -> int:

@@ -24,7 +24,6 @@ from protoq.cli.arguments import (
     expression_of,
     load_program,
 )
-from protoq.cli.settings import add_settings, apply_settings
 from protoq.cli.showing import show_value
 
 
@@ -37,11 +36,10 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--unchecked", action="store_true", help="skip type checking, to see run-time errors (.pq)")
     add_sampling(parser, "how many times to run a .pqh program")
     add_json(parser)
-    add_settings(parser)
 
 
 def run(arguments: Namespace) -> int:
-    program = apply_settings(load_program(arguments, arguments.unchecked), arguments)
+    program = load_program(arguments, arguments.unchecked)
     if arguments.file is not None and language_of(arguments.file) == "pqh":
         from protoq.cli.hybrid import print_run
 

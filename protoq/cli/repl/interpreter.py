@@ -37,7 +37,7 @@ HELP = {
     "pulse": "EXPR    a simulation of its pulses",
     "doc": "NAME    a name's type and comment",
     "browse": "[MODULE]  your definitions, or those of a standard module",
-    "load": "FILE    add the definitions of a .pq, .sg or .qasm file",
+    "load": "FILE    add the definitions of a .pq or .sg file, or a circuit as `main`",
     "reload": "        read the loaded files again",
     "help": "        this list",
     "quit": "        leave, as Ctrl-D does",

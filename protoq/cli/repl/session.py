@@ -8,10 +8,10 @@ from typing import Any
 
 from pyrsistent import PVector, pvector
 
-from protoq.api.loading import language_of
 from protoq.api.quipper import QuipperProgram
 from protoq.api.report import Report
 from protoq.diagnostics import Diagnostic, ProtoqError, Source
+from protoq.formats.readers import FORMATS, language_of_source
 from protoq.lang.compiled.evaluator import Evaluator
 from protoq.lang.faults import checking
 from protoq.lang.module import Module
@@ -19,7 +19,7 @@ from protoq.lang.scope import Scope
 from protoq.lang.symbols import symbols
 from protoq.lang.syntax import surface
 from protoq.lang.syntax.parser import parse_entry, parse_module
-from protoq.program import Loader, initial_scope, qasm_constant, signe_names
+from protoq.program import IMPORTABLE, Loader, file_constant, initial_scope, signe_names
 from protoq.text.files import read_source
 from protoq.text.outline import Symbol
 
@@ -115,16 +115,16 @@ class Session:
         return self._loader
 
     def _file(self, loader: Loader, source: Source) -> _Layer:
-        match language_of(source.name):
+        match language := language_of_source(source):
             case "pq":
                 module = loader.module(source)
                 module.claims()
                 return _Layer(source, module.scope.beyond(initial_scope()))
             case "sg":
                 return _Layer(source, signe_names(source))
-            case "qasm":
-                return _Layer(source, Scope({"main": qasm_constant(source, "main", source.line_span(1))}))
-        raise ProtoqError(f"cannot load `{source.name}` here", help="a session takes `.pq`, `.sg` and `.qasm` files")
+            case _ if language in FORMATS:
+                return _Layer(source, Scope({"main": file_constant(source, language, "main", source.line_span(1))}))
+        raise ProtoqError(f"cannot load `{source.name}` here", help=f"a session takes {IMPORTABLE} files")
 
 
 def _stacked(layers: Sequence[_Layer]) -> Scope:

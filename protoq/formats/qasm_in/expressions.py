@@ -15,7 +15,6 @@ from protoq.formats.qasm_in.preprocessing import QasmText
 from protoq.formats.qasm_in.syntax import span_of
 from protoq.formats.qasm_in.values import Bits, Duration, Qubits, Value
 from protoq.formats.registers import formulas
-from protoq.formats.registers.unitaries import in_nanoseconds
 
 Result = TypeVar("Result")
 
@@ -95,7 +94,7 @@ class Evaluator(ABC):
             case ast.BitstringLiteral(literal, width):
                 return Bits(values.word(literal, width))
             case ast.DurationLiteral(length, unit):
-                return Duration(in_nanoseconds(length, unit.name))
+                return Duration.of(length, unit.name)
             case ast.ArrayLiteral(items) | ast.DiscreteSet(items):
                 return tuple([self.value(item) for item in items])
             case ast.UnaryExpression(symbol, operand):

@@ -11,6 +11,7 @@ from typing import Any
 from protoq.diagnostics import ProtoqError, plural
 from protoq.formats.registers import formulas
 from protoq.formats.registers.formulas import Formula
+from protoq.formats.registers.unitaries import Duration as Duration
 
 WIDEST_NUMBER = 2**16
 DEFAULT_WIDTH = 64
@@ -27,11 +28,6 @@ class Qubits:
 class Bits:
     word: Sequence[Formula]
     signed: bool = False
-
-
-@dataclass(frozen=True)
-class Duration:
-    nanoseconds: float
 
 
 Value = bool | int | float | Qubits | Bits | Duration | tuple[Any, ...]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 from openqasm3 import ast
@@ -20,7 +21,7 @@ from protoq.formats.qasm_in.values import Bits, Qubits, Value
 from protoq.formats.registers import formulas
 from protoq.formats.registers.assembly import Assign, Choose, Command, Readout, Repeat, assemble
 from protoq.formats.registers.formulas import Formula, Stored
-from protoq.formats.registers.unitaries import delay_instruction
+from protoq.formats.registers.unitaries import barrier_steps, delay_steps
 from protoq.resources.gate_budget import Tab
 from protoq.resources.limits import recursion_room, require_memory
 
@@ -49,7 +50,8 @@ def read_qasm3(text: QasmText) -> Circuit:
             reader.run(parse(text))
     except RecursionError:
         raise ProtoqError(f"the expressions or definitions in `{text.source.name}` are nested too deeply") from None
-    return assemble(reader.commands, reader.qubit_count, reader.output_bits)
+    circuit = assemble(reader.commands, reader.qubit_count, reader.output_bits)
+    return replace(circuit, physical=tuple(range(reader.qubit_count))) if reader.physical else circuit
 
 
 class _Reader(Evaluator):
@@ -81,13 +83,13 @@ class _Reader(Evaluator):
             case ast.QuantumMeasurementStatement(measurement, target):
                 self.measure(measurement, target)
             case ast.QuantumReset(operand):
-                self.on_each(Instruction(gates.RESET, span=self.span(node)), [operand])
+                reset = Instruction(gates.RESET, span=self.span(node))
+                self.commands += [(reset, (qubit,)) for qubit in self.all_of([operand])]
             case ast.DelayInstruction(length, operands):
-                nanoseconds = self.value(length, lambda value: values.convert(value, "duration", None)).nanoseconds
-                self.on_each(delay_instruction(nanoseconds, self.span(node)), operands)
+                duration = self.value(length, lambda value: values.convert(value, "duration", None))
+                self.commands += delay_steps(duration, self.all_of(operands), self.span(node))
             case ast.QuantumBarrier(operands):
-                for operand in operands:
-                    self.qubits(operand)
+                self.commands += barrier_steps(self.all_of(operands))
             case ast.ClassicalAssignment(target, symbol, source):
                 value = self.value(source)
                 if symbol.name != "=":
@@ -227,10 +229,10 @@ class _Reader(Evaluator):
         self.commands += [Readout(qubit, bit, span) for qubit, bit in zip(qubits, bits, strict=True)]
         return Bits([Stored(bit) for bit in bits])
 
-    def on_each(self, instruction: Instruction, operands: Sequence[Any]) -> None:
-        groups = [self.qubits(operand).indices for operand in operands] or [range(self.qubit_count)]
-        self.tab.add(sum(map(len, groups)))
-        self.commands += [(instruction, (qubit,)) for group in groups for qubit in group]
+    def all_of(self, operands: Sequence[Any]) -> Sequence[int]:
+        qubits = [qubit for operand in operands for qubit in self.qubits(operand).indices]
+        self.tab.add(len(qubits) if operands else self.qubit_count)
+        return qubits if operands else range(self.qubit_count)
 
     @contextmanager
     def scope(self, variables: dict[str, Variable] | None = None) -> Iterator[list[Command]]:

@@ -11,10 +11,9 @@ from protoq.circuit.decomposition import rewrite
 from protoq.circuit.gates import Gate
 from protoq.circuit.guarding import guarded
 from protoq.circuit.shapes import qubits
-from protoq.formats.qasm_out.spelling import show_angle
+from protoq.formats.qasm_out.spelling import show_angle, show_delay
 from protoq.formats.registers.requirements import instructions_of
 from protoq.formats.registers.unitaries import PHASE_ANGLES
-from protoq.text.numerals import show_whole
 
 _QELIB1 = {
     **dict.fromkeys(["h", "x", "y", "z", "s", "sdg", "t", "tdg", "rx", "ry", "rz", "reset"]),
@@ -68,7 +67,7 @@ def statements(root: Gate, parameters: Sequence[float], controls: Sequence[str],
     """A gate that is no controlled gate itself, under at most two controls, or one for `SWAP`."""
     operands = ", ".join([*controls, *targets])
     if root is gates.DELAY:
-        return [f"id {operands}; // delay {show_whole(int(parameters[0]))} ns"]
+        return [f"id {operands}; // delay {show_delay(parameters, ' ')}"]
     if root.qasm and (name := "c" * len(controls) + root.qasm) in _QELIB1:
         angle = f"({show_angle(parameters[0])})" if parameters else ""
         return [f"{_QELIB1[name] or name}{angle} {operands};"]

@@ -27,6 +27,12 @@ def show_angle(angle: float) -> str:
     return text if "." in text else text.replace("e", ".0e")
 
 
+def show_delay(parameters: Sequence[float], space: str = "") -> str:
+    """`20ns`, `100dt`, or their sum."""
+    lengths = zip(map(int, parameters), ("ns", "dt"), strict=False)
+    return " + ".join(show_whole(length) + space + unit for length, unit in lengths if length) or f"0{space}ns"
+
+
 def gate_call(instruction: Instruction, angle: str | None = None) -> str:
     """What comes before the qubits, as in `ctrl(2) @ rz(pi/4)`, for a gate with a matrix or for `reset`.
 
@@ -37,7 +43,7 @@ def gate_call(instruction: Instruction, angle: str | None = None) -> str:
         reason = "it is opaque, and that language has no gates without a definition"
         raise cannot_say("OpenQASM 3", instruction, reason, help="`qasm2` and `quipper` have opaque gates")
     if gate is gates.DELAY:
-        return f"delay[{angle or show_whole(int(instruction.parameters[0])) + 'ns'}]"
+        return f"delay[{angle or show_delay(instruction.parameters)}]"
     name = "inv @ sx" if gate is gates.SXDG else str(gate.qasm)
     if controls <= 2 and "c" * controls + name in STANDARD_GATES:
         name = "c" * controls + name

@@ -93,7 +93,7 @@ class _Writer(QasmWriter):
                 values = dict(condition)
                 name, bits = self.registers[frozenset(values)]
                 test = f"if ({name} == {sum(values[bit] << index for index, bit in enumerate(bits)):d}) "
-                lines += [test + line for line in self.written(body, qubits)]
+                lines += [line if line.startswith("barrier ") else test + line for line in self.written(body, qubits)]
             case Loop() if _can_double(statement):
                 self.write(self.doubled(statement), qubits, lines)
             case Loop(times, body) if once := self.written(body, qubits):

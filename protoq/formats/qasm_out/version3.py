@@ -15,15 +15,18 @@ from protoq.text.numerals import show_whole
 
 def write_qasm3(circuit: Circuit) -> str:
     with room_for_hierarchy():
-        return _Writer(lay_out(circuit, _Writer.target)).text()
+        return _Writer(lay_out(circuit, _Writer.target), circuit.physical).text()
 
 
 class _Writer(QasmWriter):
     target = "OpenQASM 3"
     has_loops = True
 
-    def __init__(self, layout: Layout) -> None:
+    def __init__(self, layout: Layout, physical: Sequence[int]) -> None:
         super().__init__(layout, ["q", "out", "c"])
+        self.is_physical = len(physical) == len(self.qubits)
+        if self.is_physical:
+            self.qubits = [f"${physical[place]}" for place in layout.qubit_places]
         outputs = layout.output_bits
         self.bits = [f"out[{place}]" if place < outputs else f"c[{place - outputs}]" for place in layout.bit_places]
         self.counters: list[str] = []
@@ -32,7 +35,7 @@ class _Writer(QasmWriter):
     def text(self) -> str:
         layout = self.layout
         body = self.gate_phase(self.phase(layout)) + self.written(layout.body, self.qubits)
-        sizes = [("qubit", len(self.qubits), "q"), ("bit", layout.output_bits, "out")]
+        sizes = [("qubit", 0 if self.is_physical else len(self.qubits), "q"), ("bit", layout.output_bits, "out")]
         sizes.append(("bit", len(self.bits) - layout.output_bits, "c"))
         lines = ["OPENQASM 3.0;", 'include "stdgates.inc";', "", *self.definitions]
         lines += ["// " + sentence for sentence in layout.legend("q[{}]", self.bits)]

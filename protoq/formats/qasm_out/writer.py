@@ -12,7 +12,7 @@ from protoq.circuit import gates
 from protoq.circuit.angles import multiply_phase
 from protoq.circuit.circuit import Instruction
 from protoq.formats.registers.names import Names
-from protoq.formats.registers.statements import Apply, Branch, Invoke, Layout, Loop, Measure, Routine, Statement
+from protoq.formats.registers.statements import Apply, Branch, Invoke, Layout, Loop, Measure, Routine, Statement, Wait
 from protoq.resources.gate_budget import require_room
 
 INDENT = "  "
@@ -26,6 +26,7 @@ class _Extent(NamedTuple):
     lines: int
     has_loop: bool
     has_delay: bool
+    """Or a barrier. Qiskit takes neither in a gate of OpenQASM 3."""
 
 
 class QasmWriter(ABC):
@@ -78,7 +79,7 @@ class QasmWriter(ABC):
                 lines += 1
                 has_delay |= statement.instruction.gate is gates.DELAY
                 continue
-            inner = _Extent(1, False, False)
+            inner = _Extent(1, False, isinstance(statement, Wait))
             if isinstance(statement, Invoke):
                 inner = self.in_place.get(statement.routine, inner)
             elif isinstance(statement, Branch):
@@ -101,6 +102,8 @@ class QasmWriter(ABC):
                     spelt = templates[instruction] = self.spell(instruction)
                 for template in spelt:
                     lines.append(template.format(*map(qubit_at, own)))
+            elif isinstance(statement, Wait):
+                lines.append(f"barrier {', '.join(map(qubit_at, statement.qubits))};")
             elif not isinstance(statement, Invoke):
                 self.control(statement, qubits, lines)
             elif (in_place := self.in_place.get(statement.routine)) is None:

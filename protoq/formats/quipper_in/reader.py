@@ -27,7 +27,7 @@ _ENDS = {
     **dict.fromkeys(["CDiscard", "CTerm0", "CTerm1", "DTerm0", "DTerm1"], gates.DISCARD_BIT),
 }  # fmt: skip
 _UNCONTROLLABLE = ("QMeas", "QDiscard", "CDiscard", "DTerm0", "DTerm1")
-_DELAY = re.compile(r"delay ([0-9]+) ns")
+_DELAY = re.compile(r"delay (?=[0-9])(?:([0-9]+) ns)?(?: \+ )?(?:([0-9]+) dt)?")
 _FLIP_BIT = Head("CNot")
 
 
@@ -96,7 +96,7 @@ class _Body:
     def build(self) -> Circuit:
         routine = self.routine
         try:
-            for self.line, statement in zip(routine.lines, routine.statements, strict=True):  # noqa: B020
+            for self.line, statement in zip(routine.lines, routine.statements, strict=True):
                 if statement.head.word in KEEP_THEIR_WIRES:
                     self.apply(statement.head, *self.operands(statement))
                 else:
@@ -160,9 +160,12 @@ class _Body:
 
     def comment(self, statement: Statement) -> None:
         """protoq writes what Quipper lacks as a comment."""
-        if (delay := _DELAY.fullmatch(statement.head.name)) and len(statement.wires) == 1:
-            wire = self.wire(statement.wires[0], QUBIT)
-            self.builder.gate(gates.DELAY, wire, parameters=(parse_whole(delay[1]),), span=self.span)
+        text, numbers = statement.head.name, statement.wires
+        if (delay := _DELAY.fullmatch(text)) and len(numbers) == 1:
+            lengths = (parse_whole(delay[1] or "0"), *([parse_whole(delay[2])] if delay[2] else []))
+            self.builder.gate(gates.DELAY, self.wire(numbers[0], QUBIT), parameters=lengths, span=self.span)
+        elif text == "barrier" and numbers:
+            self.builder.barrier(self.wires(list(dict.fromkeys(numbers))))
 
     def change(self, word: str, number: int) -> None:
         """Start a wire, end it, or turn it into the other kind."""

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from protoq.circuit import gates
 from protoq.circuit.builder import Builder
-from protoq.circuit.circuit import Action, Call, Circuit, Instruction
+from protoq.circuit.circuit import Action, Barrier, Call, Circuit, Instruction
 from protoq.circuit.counting import tally
 from protoq.circuit.shapes import BIT, QUBIT, list_shape, qubits
 from protoq.diagnostics import ProtoqError, Span
@@ -57,17 +57,16 @@ Command = Step | Readout | Assign | Choose | Repeat
 """A step's positions are qubits here. Every bit starts as 0."""
 
 
-def assemble(commands: list[Command], width: int, output_bits: Sequence[int]) -> Circuit:
-    """From a list of qubits to the same, or if anything is measured, to the list of those bits."""
+def assemble(commands: list[Command], width: int, output_bits: Sequence[int], gives_bits: bool = False) -> Circuit:
+    """From a list of qubits to the same, or if anything is measured or it `gives_bits`, to the list of those bits."""
     assembly = _Assembly(range(width), ())
-    measures, last = _readouts(commands)
-    assembly.last_readouts = last
+    measures, assembly.last_readouts = _readouts(commands)
     assembly.run(commands)
-    builder = assembly.builder
-    outputs = [assembly.wire(bit) for bit in output_bits] if measures else builder.inputs
+    builder, gives_bits = assembly.builder, gives_bits or measures
+    outputs = [assembly.wire(bit) for bit in output_bits] if gives_bits else builder.inputs
     for wire in sorted(builder.alive.keys() - outputs):
         builder.gate(gates.DISCARD if builder.alive[wire] is QUBIT else gates.DISCARD_BIT, wire)
-    circuit = builder.finish(outputs, list_shape([BIT if measures else QUBIT] * len(outputs)))
+    circuit = builder.finish(outputs, list_shape([BIT if gives_bits else QUBIT] * len(outputs)))
     if circuit.calls:
         tally(circuit)  # resolves every call, so that a gate which cannot be guarded is refused now
     return circuit
@@ -81,7 +80,8 @@ def _readouts(commands: list[Command]) -> tuple[bool, set[int]]:
     for command in reversed(commands):
         if isinstance(command, Readout) and command.qubit not in later.qubits:
             last.add(id(command))
-        later.add(command)
+        if not (isinstance(command, tuple) and isinstance(command[0], Barrier)):
+            later.add(command)
     return later.measures, last
 
 
@@ -124,14 +124,16 @@ class _Assembly:
         self.last_readouts: set[int] = set()
 
     def run(self, commands: list[Command]) -> None:
-        add = self.builder.add
+        extend = self.builder.extend
         for command in commands:
             if isinstance(command, tuple):
                 action, wires = command
                 if not wires and isinstance(action, Instruction):
                     self.builder.phase += action.parameters[0]
+                elif isinstance(action, Barrier):
+                    self.barrier([self.qubits[qubit] for qubit in wires])
                 else:
-                    add(action, wires if self.in_place else [self.qubits[qubit] for qubit in wires])
+                    extend((action,), (wires if self.in_place else tuple([self.qubits[qubit] for qubit in wires]),))
             elif isinstance(command, Readout):
                 gate = gates.MEAS if id(command) in self.last_readouts else gates.MEASURE
                 self.write(command.bit, self.builder.gate(gate, self.qubits[command.qubit], span=command.span)[-1])
@@ -141,6 +143,12 @@ class _Assembly:
                 self.choose(command)
             elif command.times:
                 self.call(command.body, [], command.times)
+
+    def barrier(self, wires: list[int]) -> None:
+        """A qubit that has had its last measurement is a bit on the same wire, and the others wait for that."""
+        alive = [wire for wire in wires if wire in self.builder.alive]
+        if any(self.builder.alive[wire] is QUBIT for wire in alive):
+            self.builder.barrier(alive)
 
     def assign(self, command: Assign) -> None:
         values = [self.folded(value) for value in command.values]

@@ -13,7 +13,7 @@ from heapq import heappop, heappush
 
 from protoq.circuit import gates
 from protoq.circuit.angles import multiply_phase
-from protoq.circuit.circuit import Call, Circuit, Instruction
+from protoq.circuit.circuit import Barrier, Call, Circuit, Instruction
 from protoq.circuit.counting import tally
 from protoq.circuit.hierarchy import resolve
 from protoq.circuit.meta import repeat
@@ -33,6 +33,7 @@ from protoq.formats.registers.statements import (
     Measure,
     Routine,
     Statement,
+    Wait,
 )
 from protoq.resources.gate_budget import require_room, room_for_hierarchy
 
@@ -62,6 +63,7 @@ class _Placer:
         self.clean: list[int] = []
         self.dirty: list[int] = []
         self.computes_bits = False
+        self.measured_on: dict[int | None, int] = {}
 
     def whole(self, circuit: Circuit) -> Layout:
         types = circuit.input_types
@@ -121,6 +123,7 @@ class _Placer:
             heappush(self.dirty if gate.inverse is None else self.clean, qubits[0])
         if gate in (gates.MEAS, gates.MEASURE):
             self.body.append(Measure(qubits[0], bit := self.new_bit()))
+            self.measured_on[bit] = qubits[0]
             return [*qubits[: len(gate.outputs) - 1], Parity.stored(bit)]
         return qubits[: len(gate.outputs)] if qubits else self.bit_logic(instruction, bits)
 
@@ -140,6 +143,12 @@ class _Placer:
         return []
 
     def call(self, call: Call, taken: list[Value]) -> Sequence[Value]:
+        if isinstance(call, Barrier):
+            # A register format has no barrier on a bit, so the qubit that was measured stands for it.
+            sources = [self.measured_on[value.bit] for value in _bits(taken) if value.bit in self.measured_on]
+            if qubits := tuple(dict.fromkeys([*_qubits(taken), *sources])):
+                self.body.append(Wait(qubits))
+            return taken
         if survey(callee := unconditioned(call)).unitary:
             return [*_bits(taken), *self.invoke(self.routine(callee, call), call, taken)]
         if call.repeats > LONGEST_UNROLLED and not tally(resolve(call)).steps:

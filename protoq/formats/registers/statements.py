@@ -25,6 +25,12 @@ class Measure(NamedTuple):
     bit: int
 
 
+class Wait(NamedTuple):
+    """A barrier."""
+
+    qubits: Qubits
+
+
 class Invoke(NamedTuple):
     routine: Routine
     qubits: Qubits
@@ -42,7 +48,7 @@ class Loop(NamedTuple):
     body: list[Statement]
 
 
-Statement = Apply | Measure | Invoke | Branch | Loop
+Statement = Apply | Measure | Wait | Invoke | Branch | Loop
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from protoq.circuit import gates
 from protoq.circuit.builder import Builder
-from protoq.circuit.circuit import Action, Call, Circuit, Instruction, Wires
+from protoq.circuit.circuit import Action, Call, Circuit, Instruction, Wires, barrier
 from protoq.circuit.gates import GATES, Gate
 from protoq.circuit.guarding import guarded
 from protoq.circuit.inversion import inverted
@@ -82,16 +82,33 @@ def phase_steps(phase: float, span: Span | None = None) -> list[Step]:
     return [(Instruction(gates.GPHASE, (phase,), span=span), ())] if phase else []
 
 
-def in_nanoseconds(length: float, unit: str) -> float:
-    if unit not in _NANOSECONDS:
-        raise ProtoqError(f"a `delay` in `{unit}` has no length without a device", help="give it in `ns`")
-    return length * _NANOSECONDS[unit]
+class Duration(NamedTuple):
+    nanoseconds: float = 0
+    ticks: float = 0
+    """In `dt`, whose length only a chip knows."""
+
+    @classmethod
+    def of(cls, length: float, unit: str) -> Duration:
+        if unit != "dt" and unit not in _NANOSECONDS:
+            raise ProtoqError("a `delay` must have a fixed length", help="give it in `ns` or `dt`")
+        return cls(ticks=length) if unit == "dt" else cls(length * _NANOSECONDS[unit])
 
 
-def delay_instruction(nanoseconds: float, span: Span | None = None) -> Instruction:
-    if not (isfinite(nanoseconds) and nanoseconds >= 0):
-        raise ProtoqError(f"a `delay` cannot last {nanoseconds:g} ns", span)
-    return Instruction(gates.DELAY, (round(nanoseconds),), span=span)
+def barrier_steps(wires: Sequence[int]) -> list[Step]:
+    distinct = tuple(dict.fromkeys(wires))
+    return [(barrier((QUBIT,) * len(distinct)), distinct)] if distinct else []
+
+
+def delay_steps(length: Duration, wires: Sequence[int], span: Span | None = None) -> list[Step]:
+    """Several qubits first wait for each other."""
+    for part, unit in zip(length, ("ns", "dt"), strict=True):
+        if not (isfinite(part) and part >= 0):
+            raise ProtoqError(f"a `delay` cannot last {part:g} {unit}", span)
+    nanoseconds, ticks = map(round, length)
+    parts = [(nanoseconds,)] * bool(nanoseconds or not ticks) + [(0, ticks)] * bool(ticks)
+    delays = [Instruction(gates.DELAY, part, span=span) for part in parts]
+    waiting = barrier_steps(wires) if len(wires) > 1 else []
+    return waiting + [(delay, (wire,)) for wire in dict.fromkeys(wires) for delay in delays]
 
 
 def placed(steps: Sequence[Step], wires: Sequence[int]) -> list[Step]:

@@ -246,7 +246,6 @@ def test_includes_and_look_alikes_in_any_encoding(tmp_path, header, encoding):
         (THREE, "qubit q; bit c = read q;", "`read`"),
         (THREE, "qubit q; def f(qubit a) { f(a); } f(q);", "itself"),
         (THREE, "gate g a { measure a; }", "measure"),
-        (THREE, "qubit q; delay[3dt] q;", "`dt`"),
     ],
     ids=lambda value: value[:20],
 )
