@@ -26,7 +26,7 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--fresh-ancillas",
         action="store_true",
-        help="give each ancilla its own qubit, for the depth that `count` shows",
+        help="use no qubit twice, for the depth that `count` shows",
     )
     add_output(parser, "write to this file, or with `-` to standard output")
 
