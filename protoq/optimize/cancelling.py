@@ -74,6 +74,8 @@ def _rule(action: Action) -> tuple[Gate | None, tuple[Basis | Gate, ...] | None]
 
 def absorb_hadamards(body: Body) -> Body:
     """Between two `H` gates on a wire, a flip of that wire is a sign, and a sign is a flip."""
+    if not body.count(gates.H):
+        return body
     places: list[Operation | None] = list(body.operations)
     after_h: dict[int, list[int]] = {}
     for place, (action, wires) in enumerate(body.operations):

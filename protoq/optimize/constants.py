@@ -1,7 +1,7 @@
 """Simplifies the gates on a qubit whose value is known, just after its `init` or just before its `term`.
 
-A `term` projects, so the second case is the first read backwards, and both keep the linear map exactly. Each `init`
-moves up to the first gate that needs its qubit, and each `term` back to the last.
+A `term` projects, so the second case is the first read backwards, and both keep the linear map exactly. If any gate is
+simplified, each `init` moves up to the first gate that needs its qubit, and each `term` back to the last.
 """
 
 from __future__ import annotations
@@ -14,8 +14,12 @@ from protoq.optimize.operations import ENDS, FLIPS, PLAIN, SIGNS, STARTS, TURNS,
 
 
 def propagate_constants(body: Body) -> Body:
+    if not body.count(*STARTS, *ENDS):
+        return body
     forwards = _Sweep(STARTS, ENDS).run(body.operations)
     backwards = _Sweep(ENDS, STARTS).run(reversed(forwards.operations))
+    if len(backwards.operations) == len(body.operations) and not (forwards.rewrote or backwards.rewrote):
+        return body
     return Body(backwards.operations[::-1], body.phase.turned(2 * (forwards.turns + backwards.turns)))
 
 
@@ -23,6 +27,7 @@ class _Sweep:
     def __init__(self, starts: tuple[Gate, Gate], ends: tuple[Gate, Gate]) -> None:
         self.starts, self.ends = starts, ends
         self.operations: list[Operation] = []
+        self.rewrote = False
         self.turns = 0
         """The global phase, in eighths of a turn."""
         self.values: dict[int, int] = {}
@@ -72,6 +77,7 @@ class _Sweep:
 
     def _write(self, original: Operation, gate: Gate, wires: Wires) -> None:
         self._start(wires)
+        self.rewrote |= wires != original[1]
         self.operations.append(original if wires == original[1] else (PLAIN[gate], wires))
 
     def _start(self, wires: Wires) -> None:

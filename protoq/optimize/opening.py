@@ -6,11 +6,12 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from protoq.circuit import gates
 from protoq.circuit.circuit import Action, Barrier, Call, Circuit, Instruction, Wires
 from protoq.circuit.decomposition import expand
 from protoq.circuit.hierarchy import resolve, subcircuits
 from protoq.optimize.angles import Angle
-from protoq.optimize.operations import ENDS, STARTS, Body, Operation
+from protoq.optimize.operations import ENDS, STARTS, Body, Operation, plain_gate
 from protoq.resources.gate_budget import require_room
 
 _SMALL = (2_000, 200, 20, 0)
@@ -26,22 +27,30 @@ class Opened(NamedTuple):
 
 
 class Plan:
-    """A call is opened if it is small, or if it is the only use of its callee, so that no large one is copied."""
+    """A call is opened if it is small, or if it is the only use of its callee, so that no large one is copied.
+
+    A circuit that only arranges large calls and Clifford gates has no rotations to merge, and opens nothing.
+    """
 
     def __init__(self, root: Circuit) -> None:
         self.circuits = subcircuits(root)
         self.uses = {circuit: Counter(circuit.actions) for circuit in self.circuits}
         self._own: dict[Circuit, int] = {}
         self._weight: dict[Circuit, int] = {}
+        self._sizes: dict[Circuit, int] = {}
+        self._closed: set[Circuit] = set()
         self._callers: Counter[Circuit] = Counter()
         self._sealed: set[Circuit] = set()
         self._unguardable: set[Circuit] = set()
+        self._rotating: set[Circuit] = set()
         for circuit in self.circuits:
             self._survey(circuit)
         allowed = max(_GATES_ALWAYS_ALLOWED, _GROWTH * sum(self._own.values()))
         for self._small in _SMALL:
-            self.kept, held = self._kept(root)
-            if held <= allowed:
+            self._choose()
+            self.kept = self._remaining()
+            """The circuits that stay circuits, callees first and the root last."""
+            if (held := sum(map(self.own_size, self.kept))) <= allowed:
                 break
         require_room(held, "optimising")
 
@@ -51,12 +60,12 @@ class Plan:
 
     def own_size(self, circuit: Circuit) -> int:
         """The operations of the opened circuit once it is decomposed, counting a call that stays as one."""
-        return self._sizes[circuit]
+        return self._own[circuit] if circuit in self._closed else self._sizes[circuit]
 
     def open(self, root: Circuit) -> Opened:
         operations: list[Operation] = []
         entered: Counter[Circuit] = Counter([root])
-        inner = {}
+        inner: dict[Action, Circuit | None] = {}
         wire_count = root.wire_count
         circuit, names, pending, repeats = root, list(range(wire_count)), root.operations, 1
         callers: list[tuple[Circuit, list[int], Iterator[Operation], int, Wires]] = []
@@ -64,7 +73,7 @@ class Plan:
             name = names.__getitem__
             for action, wires in pending:
                 if action not in inner:
-                    inner[action] = None if self.sealed(root) else self._inside(action)
+                    inner[action] = self._inside(action, root)
                 if (callee := inner[action]) is None:
                     operations.append((action, tuple(map(name, wires))))
                     continue
@@ -88,11 +97,11 @@ class Plan:
             wire_count += circuit.wire_count - len(names)
             names += range(first, wire_count)
 
-    def _inside(self, action: Action) -> Circuit | None:
+    def _inside(self, action: Action, root: Circuit) -> Circuit | None:
         """What takes the place of an action. Under a condition, that is just what `decompose` gives."""
         if isinstance(action, Instruction):
             return expand(action, exact_ancilla=True, toffolis=not action.conditions)
-        return resolve(action) if self._opens(action) else None
+        return resolve(action) if root not in self._closed and self._opens(action) else None
 
     def _opens(self, call: Call) -> bool:
         callee = resolve(call)
@@ -112,6 +121,8 @@ class Plan:
             else:
                 expansion = expand(action, exact_ancilla=True)
                 own += uses * (1 if expansion is None else len(expansion.actions))
+                if _rotates(action, expansion):
+                    self._rotating.add(circuit)
                 guardable = action.gate.matrix is not None or action.gate in STARTS + ENDS
             if not guardable:
                 self._unguardable.add(circuit)
@@ -119,22 +130,39 @@ class Plan:
         if circuit.conjugation and resolve(circuit.calls[0]) in self._unguardable:
             self._sealed.add(circuit)
 
-    def _kept(self, root: Circuit) -> tuple[list[Circuit], int]:
-        """The circuits that stay circuits, callees first, and the operations that they hold once opened."""
-        self._sizes: dict[Circuit, int] = {}
+    def _choose(self) -> None:
+        """Work out the size of each circuit once it is opened, and which circuits are to open nothing."""
+        rotating, calling = set(self._rotating), set()
         for circuit in self.circuits:
+            calls = _subroutine_calls(circuit)
+            opened = {call: resolve(call) for call in calls if self._opens(call)}
             self._sizes[circuit] = self._own[circuit] + sum(
-                self.uses[circuit][call] * (call.repeats * self._sizes[resolve(call)] - 1)
-                for call in circuit.calls
-                if not self.sealed(circuit) and self._opens(call)
+                self.uses[circuit][call] * (call.repeats * self._sizes[callee] - 1) for call, callee in opened.items()
             )
-        kept = {root} | {
-            resolve(call)
-            for circuit in self.circuits
-            for call in circuit.calls
-            if not isinstance(call, Barrier) and (self.sealed(circuit) or not self._opens(call))
-        }
-        return [circuit for circuit in self.circuits if circuit in kept], sum(self._sizes[circuit] for circuit in kept)
+            if not rotating.isdisjoint(opened.values()):
+                rotating.add(circuit)
+            if len(opened) < len(calls) or not calling.isdisjoint(opened.values()):
+                calling.add(circuit)
+        self._closed = self._sealed | (calling - rotating)
+
+    def _remaining(self) -> list[Circuit]:
+        kept, opened = {self.circuits[-1]}, set()
+        for circuit in reversed(self.circuits):
+            for call in _subroutine_calls(circuit):
+                if circuit in kept and circuit in self._closed:
+                    kept.add(resolve(call))
+                if circuit in opened or (circuit in kept and circuit not in self._closed):
+                    (opened if self._opens(call) else kept).add(resolve(call))
+        return [circuit for circuit in self.circuits if circuit in kept]
+
+
+def _subroutine_calls(circuit: Circuit) -> list[Call]:
+    return [call for call in circuit.calls if not isinstance(call, Barrier)]
+
+
+def _rotates(instruction: Instruction, expansion: Circuit | None) -> bool:
+    actions = [instruction] if expansion is None else expansion.distinct_actions
+    return any(plain_gate(action) in (gates.T, gates.TDG, gates.RZ) for action in actions)
 
 
 def _phase(entered: Counter[Circuit]) -> Angle:

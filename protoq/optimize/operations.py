@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import Enum
+from functools import cached_property
+from operator import itemgetter
 
 from protoq.circuit import gates
 from protoq.circuit.circuit import Action, Instruction, Wires
@@ -38,7 +41,14 @@ class Body:
 
     def count(self, *wanted: Gate) -> int:
         """The operations that are one of these gates, with no guard."""
-        return sum(plain_gate(action) in wanted for action, _ in self.operations)
+        return sum(self._gates[gate] for gate in wanted)
+
+    @cached_property
+    def _gates(self) -> Counter[Gate | None]:
+        counts: Counter[Gate | None] = Counter()
+        for action, uses in Counter(map(itemgetter(0), self.operations)).items():
+            counts[plain_gate(action)] += uses
+        return counts
 
 
 class Basis(Enum):

@@ -19,6 +19,9 @@ from protoq.optimize.toffolis import find_ands, measure_out, spell_toffolis
 from protoq.resources.limits import collector_paused
 from protoq.resources.progress import progress
 
+SOURCE = "optimized from"
+"""The key under which each circuit of a result remembers the one that it stands for."""
+
 _ROUNDS = 8
 _WORTH_ANOTHER_ROUND = 0.99
 
@@ -63,6 +66,7 @@ def _improve_each(plan: Plan, improve: Callable[[Circuit, Body], Body], exact: b
                 circuit, actions=actions, operands=[wires for _, wires in body.operations], outputs=outputs,
                 wire_count=wire_count, phase=body.phase.radians(period=16), conjugation=conjugation,
             )  # fmt: skip
+            improved[circuit].memo[SOURCE] = circuit
             task.advance(plan.own_size(circuit))
     return improved[plan.kept[-1]]
 
@@ -74,7 +78,7 @@ def _optimized(body: Body, most_gates: int) -> Body:
 def _minimized(body: Body, most_gates: int, measuring: bool) -> Body:
     body = _simplified(body)
     best = _cheapest(body, most_gates)
-    if measuring and (measured := measure_out(body)):
+    if measuring and body.count(gates.CCX) and (measured := measure_out(body)):
         best = min(best, _cheapest(measured), key=_tcount)
     while _tcount(best) and _tcount(shorter := resynthesize(best)) < _tcount(best):
         gain, best = _tcount(shorter) / _tcount(best), _merged(shorter)
@@ -90,6 +94,8 @@ def _simplified(body: Body) -> Body:
 
 def _cheapest(body: Body, most_gates: int | None = None) -> Body:
     """An AND saves three T gates that might have cancelled three others, so try with them and without."""
+    if not body.count(gates.CCX, gates.CCZ):
+        return _merged(body)
     ands = find_ands(body)
     candidates = [_merged(spell_toffolis(body, ands))]
     if ands:

@@ -40,6 +40,8 @@ _OPENINGS = {(pattern.gates[0], pattern.gates[1]) for pattern in _PATTERNS}
 
 
 def recognize_toffolis(body: Body) -> Body:
+    if not body.count(gates.T):
+        return body
     source, operations, done = body.operations, [], 0
     found = [plain_gate(action) for action, _ in source]
     for place, opening in enumerate(pairwise(found)):
