@@ -138,7 +138,7 @@ class Circuit:
     """Global phase, apart from that of the circuits it calls."""
     name: str | None = None
     conjugation: bool = False
-    """The operations are three calls, g, f and the inverse of g, so a control need reach f alone."""
+    """The operations are three calls, g, f and the inverse of g, so a guard may skip g where g is always clean."""
     physical: tuple[int, ...] = ()
     """The number of the chip's qubit for each input, where the source names them, as OpenQASM's `$3` does."""
     origin: Origin | None = None

@@ -9,6 +9,7 @@ from math import pi
 
 from protoq.circuit import gates
 from protoq.circuit.angles import eighth_turns
+from protoq.circuit.assertions import EQUAL_TO
 from protoq.circuit.builder import Builder
 from protoq.circuit.circuit import Action, Barrier, Call, Circuit, Instruction, Wires
 from protoq.circuit.gates import GATES, Gate, Step
@@ -31,11 +32,16 @@ PHASED_AND = [
 
 def decompose(circuit: Circuit) -> Circuit:
     """The circuit in Clifford+T and `RZ`. Subcircuits stay subcircuits, and gates without a matrix stay too."""
-    return rewrite(circuit, "decomposed", lambda instruction: expand(instruction, exact_ancilla=True))
+    return rewrite(circuit, "decomposed", lambda instruction: expand(instruction, exact_ancilla=True), exact=True)
 
 
-def rewrite(circuit: Circuit, key: Hashable, replacement: Callable[[Instruction], Circuit | None]) -> Circuit:
-    """Replace each instruction by an equal circuit, or keep it for None, once for each subcircuit and `key`."""
+def rewrite(
+    circuit: Circuit, key: Hashable, replacement: Callable[[Instruction], Circuit | None], *, exact: bool = False
+) -> Circuit:
+    """Replace each instruction by a circuit, or keep it for None, once for each subcircuit and `key`.
+
+    `exact` says that each replacement has the instruction's own matrix.
+    """
 
     def rewrite_one(original: Circuit) -> Circuit:
         new: dict[Action, Call | Circuit | None] = {
@@ -60,7 +66,10 @@ def rewrite(circuit: Circuit, key: Hashable, replacement: Callable[[Instruction]
                 builder.replay(found or action, wires, place)
         outputs = [place[wire] for wire in original.outputs]
         made = builder.finish(outputs, original.output_shape, name=original.name, conjugation=original.conjugation)
-        return replace(made, origin=original.origin)
+        made = replace(made, origin=original.origin)
+        if exact:
+            made.memo[EQUAL_TO] = original.memo.get(EQUAL_TO, original)
+        return made
 
     return bottom_up(circuit, key, rewrite_one)
 

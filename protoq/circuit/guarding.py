@@ -11,12 +11,20 @@ from dataclasses import replace
 from protoq.circuit import gates
 from protoq.circuit.builder import Builder
 from protoq.circuit.circuit import Action, Barrier, Call, Circuit, Instruction, Wires, guard_types
+from protoq.circuit.conjugations import safe_conjugation
 from protoq.circuit.gates import Gate
+from protoq.circuit.inversion import inverted
 from protoq.circuit.levelling import levelled
 from protoq.circuit.shapes import BIT, QUBIT, tuple_shape
 from protoq.diagnostics import ProtoqError, Span
 
 _ANCILLA_GATES = (gates.INIT0, gates.INIT1, gates.TERM0, gates.TERM1)
+
+
+def resolve(call: Call) -> Circuit:
+    """The circuit of one repetition of a call. Its inputs and outputs are the call's, guards included."""
+    circuit = inverted(call.circuit) if call.inverted else call.circuit
+    return guarded(circuit, call.conditions, call.controls) if call.conditions or call.controls else circuit
 
 
 def guarded(circuit: Circuit, conditions: int, controls: int) -> Circuit:
@@ -43,7 +51,8 @@ class _Guarding:
 
     def run(self) -> Circuit:
         circuit = self.circuit
-        if circuit.conjugation:
+        if safe := circuit.conjugation and safe_conjugation(circuit, resolve):
+            circuit = safe
             compute, middle, uncompute = circuit.operations
             self.builder.replay(*compute, self.place)
             self.guard(*middle)
@@ -61,7 +70,7 @@ class _Guarding:
             (*self.conditions, *self.controls, *outputs),
             self.builder.input_shape,
             name=circuit.name,
-            conjugation=circuit.conjugation and not circuit.phase,
+            conjugation=bool(safe) and not circuit.phase,
         )
 
     def operation(self, action: Action, wires: Wires) -> None:

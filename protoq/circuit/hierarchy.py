@@ -5,17 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable
 from typing import TypeVar
 
-from protoq.circuit.circuit import Call, Circuit
-from protoq.circuit.guarding import guarded
-from protoq.circuit.inversion import inverted
+from protoq.circuit.circuit import Circuit
+from protoq.circuit.guarding import resolve
+
+__all__ = ["bottom_up", "resolve", "subcircuits"]
 
 Result = TypeVar("Result")
-
-
-def resolve(call: Call) -> Circuit:
-    """The circuit of one repetition of a call. Its inputs and outputs are the call's, guards included."""
-    circuit = inverted(call.circuit) if call.inverted else call.circuit
-    return guarded(circuit, call.conditions, call.controls) if call.conditions or call.controls else circuit
 
 
 def bottom_up(circuit: Circuit, key: Hashable, compute: Callable[[Circuit], Result]) -> Result:
