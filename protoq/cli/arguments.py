@@ -47,6 +47,19 @@ def whole_number(least: int) -> Callable[[str], int]:
     return parse
 
 
+def real_number(*, positive: bool) -> Callable[[str], float]:
+    def parse(text: str) -> float:
+        try:
+            number = float(text)
+        except ValueError:
+            raise ArgumentTypeError(f"{text!r} is not a number") from None
+        if not 0 <= number < 1e100 or (positive and not number):
+            raise ArgumentTypeError(f"must be finite, and {'greater than' if positive else 'at least'} 0")
+        return number
+
+    return parse
+
+
 def load_program(arguments: Namespace, unchecked: bool = False) -> Program:
     """The program that the command is about. The REPL passes its own in `arguments.program`."""
     if arguments.set and arguments.file is None:

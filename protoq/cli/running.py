@@ -9,7 +9,7 @@ from dataclasses import fields
 from importlib import import_module
 
 from protoq.cli import terminal
-from protoq.cli.arguments import UsageError, whole_number
+from protoq.cli.arguments import UsageError, real_number, whole_number
 from protoq.diagnostics import Diagnostic, ProtoqError
 from protoq.diagnostics.warning import listening
 from protoq.resources.limits import Limits, exceeded, flag, limits
@@ -27,7 +27,8 @@ def command_parser(name: str) -> ArgumentParser:
     group = parser.add_argument_group("limits")
     for limit in fields(Limits):
         default = "" if limit.default is None else f" (default: {limit.default:,})"
-        group.add_argument(flag(limit.name), type=whole_number(1), metavar="N", help=limit.metadata["help"] + default)
+        kind, letter = (real_number(positive=True), "S") if limit.name == "seconds" else (whole_number(1), "N")
+        group.add_argument(flag(limit.name), type=kind, metavar=letter, help=limit.metadata["help"] + default)
     parser.set_defaults(command=name, run=command.run)
     return parser
 

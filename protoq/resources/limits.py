@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from protoq.diagnostics.errors import LimitError, ProtoqError, did_you_mean, rounded
 from protoq.diagnostics.source import Span
@@ -24,6 +25,7 @@ class Limits:
     bits: int = field(default=10_000_000, metadata={"help": "the size of a whole number"})
     terms: int = field(default=5_000_000, metadata={"help": "terms of an additive stabilizer type"})
     memory: int | None = field(default=None, metadata={"help": "bytes of memory; by default, most of what is free"})
+    seconds: float | None = field(default=None, metadata={"help": "the time for each check; by default, no limit"})
 
 
 _DEFAULTS = Limits()
@@ -35,15 +37,18 @@ def current_limits() -> Limits:
 
 
 @contextmanager
-def limits(**changes: int) -> Iterator[None]:
+def limits(**changes: Any) -> Iterator[None]:
     """Change limits inside a `with` block, as in `with protoq.limits(gates=10**8): ...`.
 
-    The names are `file_bytes`, `nesting`, `recursion`, `gates`, `bits`, `terms` and `memory`.
+    The names are `file_bytes`, `nesting`, `recursion`, `gates`, `bits`, `terms`, `memory` and `seconds`.
     """
     for name, value in changes.items():
         if name not in Limits.__dataclass_fields__:
             raise ProtoqError(f"there is no limit `{name}`", help=did_you_mean(name, Limits.__dataclass_fields__))
-        if not isinstance(value, int) or value < 0:
+        if name == "seconds":
+            if isinstance(value, bool) or not isinstance(value, int | float) or not 0 < value < 1e100:
+                raise ProtoqError(f"the limit `seconds` must be a number greater than 0, not {value!r}")
+        elif not isinstance(value, int) or value < 0:
             raise ProtoqError(f"the limit `{name}` must be a whole number, not {value!r}")
     token = _current.set(replace(_current.get(), **changes))
     try:

@@ -2,45 +2,173 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
 from protoq.circuit.circuit import Circuit
+from protoq.circuit.counting import tally, width
+from protoq.circuit.hierarchy import subcircuits
 from protoq.diagnostics import LimitError
-from protoq.resources.limits import current_limits, recursion_room
-from protoq.verify.findings import Budget, Exhausted, Finding, Proved, Refuted, Unknown
+from protoq.resources.deadline import TimeUp, deadline
+from protoq.resources.limits import collector_paused, current_limits, limits, recursion_room
+from protoq.verify import engines, witnesses
+from protoq.verify.contents import contents
+from protoq.verify.distance import engine as distance
+from protoq.verify.engines import Attempt, first_answer
+from protoq.verify.findings import CLEARLY_APART, Budget, Exhausted, Finding, Near, Proved, Refuted, Unknown
+from protoq.verify.structure import Structure
+
+_SECONDS = 4.3
+_OPERATIONS_FREE = 50_000
+_SECONDS_AN_OPERATION = 25e-6
+_SECONDS_IF_NARROW = 0.3
+_NARROW = 8
+_TERMS_IF_NARROW = 20_000
+_SECONDS_FOR_MATRICES = 30
+_SECONDS_FOR_A_WITNESS = 1.5
+_SMALLEST_WITNESSED = 1e-10
 
 
-@dataclass(frozen=True)
-class Engine:
-    """`equal` takes two circuits with the same types of wires, and proves that both are clean as well."""
+class Claim(NamedTuple):
+    """One claim, as the two kinds of engine see it."""
 
-    name: str
-    equal: Callable[[Circuit, Circuit, Budget], Finding]
-    clean: Callable[[Circuit, Budget], Finding]
-    seconds: float
-
-
-ENGINES: list[Engine] = []
+    circuits: Sequence[Circuit]
+    by_engines: Callable[[Budget], Finding]
+    by_propagation: Callable[[], Finding]
 
 
 def equal(left: Circuit, right: Circuit) -> Finding:
     """Whether `left ~ right`, with wires matched by position. An opaque gate raises `ProtoqError`."""
-    from protoq.verify.equality import difference
-    from protoq.verify.propagation.dilation_builder import dilate
+    sides = [left, right]
 
-    lacks = []
-    with recursion_room(current_limits().recursion):
-        for engine in ENGINES:
-            try:
-                finding = engine.equal(left, right, Budget(engine.seconds))
-            except Exhausted as lack:
-                finding = Unknown(str(lack))
-            if not isinstance(finding, Unknown):
-                return finding
-            lacks += [f"{engine.name}: {finding.lack}"] if finding.lack else []
+    def by_engines(budget: Budget) -> Finding:
+        sides[:] = map(Structure(engines.alike, engines.clean_gates, budget.part(0.3)).shortened, (left, right))
+        return engines.equal(sides[0], sides[1], budget)
+
+    def by_propagation() -> Finding:
+        from protoq.verify.equality import difference
+
+        return verdict_of(difference(left, right), any(contents(side).other_angles for side in sides))
+
+    with deadline():
+        return witnessed(decide(Claim([left, right], by_engines, by_propagation)), sides, _SMALLEST_WITNESSED)
+
+
+def faithful(source: Circuit, result: Circuit) -> Finding:
+    """Whether `result` does what `source` does on every input for which that is clean. Opaque gates are matched."""
+    with deadline(), collector_paused(), recursion_room(current_limits().recursion):
+        asserts, opaque = contents(source).terms, contents(source).opaque
+        if asserts or opaque:
+            found = engines.alike_by_any(source, result, Budget(allowance([source, result])))
+            if isinstance(found, Proved) or opaque:
+                return found
+        found = equal(source, result)
+        if isinstance(found, Refuted) and not isinstance(engines.clean(source, Budget(_SECONDS)), Proved):
+            return Unknown("the two are not the same map, and the source is not proved `clean` on every input")
+        return found
+
+
+def within(left: Circuit, right: Circuit, error: float) -> Finding:
+    """Whether `left ~[error] right`."""
+    _refuse_opaque([left, right])
+    budget = Budget(allowance([left, right]) + _SECONDS_FOR_MATRICES)
+
+    def clean(circuit: Circuit) -> Finding:
+        return engines.clean(circuit, Budget(_SECONDS / 4))
+
+    def exactly(_: Budget) -> Finding:
+        found = engines.equal(left, right, Budget(allowance([left, right]) / 2))
+        if isinstance(found, Proved) and found.slack <= error:
+            return Near(found.slack)
+        exact = not (contents(left).other_angles or contents(right).other_angles)
+        return found if isinstance(found, Refuted) and exact and not error else Unknown("did not show them equal")
+
+    def by_inputs(_: Budget) -> Finding:
+        return witnesses.search([left, right], (), Budget(_SECONDS / 8), error + CLEARLY_APART / 4) or Unknown()
+
+    attempts = [
+        Attempt("matrices", partial(distance.by_matrices, left, right, error), 0.9),
+        Attempt("rotations", lambda _: distance.by_rotations(left, right, error, Budget(_SECONDS / 2), clean), 1),
+        Attempt("gate by gate", lambda _: distance.by_gates(left, right, error, Budget(_SECONDS / 2), clean), 1),
+        Attempt("sampled inputs", by_inputs, 1),
+        Attempt("the engines of `~`", exactly, 1),
+    ]
+    with deadline(), collector_paused(), recursion_room(current_limits().recursion):
+        return witnessed(first_answer(attempts, budget), [left, right], error + CLEARLY_APART / 4)
+
+
+def decide(claim: Claim) -> Finding:
+    """Pauli propagation comes last, but is polynomial on Clifford circuits, and often quick on narrow ones."""
+    _refuse_opaque(claim.circuits)
+    seconds = allowance(claim.circuits)
+    stages = [partial(_engines, claim, seconds), partial(_propagation, claim)]
+    if not any(contents(circuit).non_clifford for circuit in claim.circuits):
+        stages.reverse()
+    elif max(map(width, claim.circuits)) <= _NARROW:
+        stages[:0] = partial(_engines, claim, _SECONDS_IF_NARROW), partial(_propagation, claim, _TERMS_IF_NARROW)
+    lacks: dict[object, str] = {}
+    with deadline(), recursion_room(current_limits().recursion):
+        for stage in stages:
+            if not isinstance(found := stage(), Unknown):
+                return found
+            lacks[stage.func] = found.lack
+            if found.final:
+                break
+    return Unknown("\n".join(filter(None, lacks.values())), found.final)
+
+
+def _engines(claim: Claim, seconds: float) -> Finding:
+    with collector_paused():
+        return first_answer([Attempt("", claim.by_engines, 1)], Budget(seconds))
+
+
+def _propagation(claim: Claim, terms: int | None = None) -> Finding:
+    def run(_: Budget) -> Finding:
         try:
-            reason = difference(left, right)
+            with limits(terms=min(current_limits().terms, terms or current_limits().terms)):
+                return claim.by_propagation()
         except LimitError as error:
-            return Unknown("\n".join([*lacks, f"Pauli propagation: {error.message}"]))
-    return Refuted(reason) if reason else Proved(dilate(left).other_angles or dilate(right).other_angles)
+            return Unknown(lack_of(error))
+
+    return first_answer([Attempt("Pauli propagation", run, 1)], Budget(1))
+
+
+def lack_of(error: LimitError) -> str:
+    where = f" ({error.diagnostic.span})" if error.diagnostic.span else ""
+    return "\n".join(filter(None, [error.message + where, error.diagnostic.help]))
+
+
+def verdict_of(reason: str | None, rounded: bool) -> Finding:
+    """From the answer of Pauli propagation."""
+    return Refuted(reason) if reason else Proved(rounded)
+
+
+def allowance(circuits: Iterable[Circuit]) -> float:
+    """The seconds for the engines before Pauli propagation: more for long circuits, or half of `--max-seconds`."""
+    stored = sum(len(part.actions) for circuit in circuits for part in subcircuits(circuit))
+    usual = _SECONDS + max(stored - _OPERATIONS_FREE, 0) * _SECONDS_AN_OPERATION
+    return max(usual, (current_limits().seconds or 0) / 2)
+
+
+def witnessed(finding: Finding, sides: Sequence[Circuit], least: float) -> Finding:
+    """A refutation with inputs that show it and what each side makes of them, where those are found."""
+    if not isinstance(finding, Refuted) or finding.described:
+        return finding
+    seconds = _SECONDS_FOR_A_WITNESS + min(sum(tally(side).steps for side in sides), 10**5) * _SECONDS_AN_OPERATION
+    with suppress(Exhausted, LimitError, TimeUp), collector_paused():
+        if found := witnesses.search(sides, finding.inputs, Budget(seconds), least):
+            repeats = "not `clean`" in found.reason and bool(finding.inputs)
+            return found if repeats else replace(found, reason=f"{finding.reason}\n{found.reason}")
+    shown = " and ".join(map(witnesses.ket, finding.inputs))
+    return replace(finding, reason=f"{finding.reason}\nwitness: {shown}") if shown else finding
+
+
+def _refuse_opaque(circuits: Iterable[Circuit]) -> None:
+    for circuit in circuits:
+        if contents(circuit).opaque:
+            from protoq.verify.propagation.dilation_builder import dilate
+
+            dilate(circuit)

@@ -34,19 +34,31 @@ class Proved:
 
 
 @dataclass(frozen=True)
+class Near:
+    """The proof of `~[error]`."""
+
+    distance: float
+    """A bound on the distance between the sides, and on how far each is from clean."""
+
+
+@dataclass(frozen=True)
 class Refuted:
     reason: str
     inputs: tuple[Basis, ...] = ()
     """A witness: one input on which the claim fails, or two whose relative phase differs between the sides."""
+    described: bool = False
+    """The reason already says what becomes of those inputs."""
 
 
 @dataclass(frozen=True)
 class Unknown:
     lack: str = ""
     """What ran out, as a phrase that follows the engine's name. Empty if the claim is not of the engine's kind."""
+    final: bool = False
+    """The whole check is out of time."""
 
 
-Finding = Proved | Refuted | Unknown
+Finding = Proved | Near | Refuted | Unknown
 
 
 class Exhausted(Exception):

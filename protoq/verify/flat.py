@@ -6,6 +6,7 @@ to the end. Measurement is deferred: a bit is a qubit that is only ever a contro
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from math import tau
@@ -55,6 +56,11 @@ class Flat:
     def pure(self) -> bool:
         """Whether the circuit is a linear map on states, and no more general a channel."""
         return not (self.hidden or self.bits)
+
+    def keeping(self, slots: Sequence[int]) -> Flat:
+        """The same with some of the asserted slots as further outputs."""
+        asserted = {slot: self.asserted[slot] for slot in self.asserted.keys() - set(slots)}
+        return replace(self, outputs=(*self.outputs, *slots), asserted=asserted)
 
     def with_bits_copied(self) -> Flat:
         """The same channel, in which a discarded copy of each output bit makes that bit classical."""

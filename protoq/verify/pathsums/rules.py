@@ -81,7 +81,7 @@ def _plan(paths: PathSum, variable: int) -> _Move | None:
         else:
             nonlinear.append(monomial)
     size = len(linear) + len(nonlinear)
-    if own % QUARTER_TURN:
+    if own % QUARTER_TURN or (paths.markers and not paths.markers.isdisjoint(set(linear).union(*nonlinear))):
         return None
     if not size:
         return _Move(0)

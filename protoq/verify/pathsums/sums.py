@@ -28,6 +28,8 @@ class PathSum:
         self.uses: dict[int, set[Monomial]] = {}
         """Every variable, with the terms that it is in."""
         self.pinned: set[int] = set()
+        self.markers: set[int] = set()
+        """Pinned variables that each multiply the value of an output, whose variables are then not summed out."""
         self.root_twos = 0
         self.vanishes = False
         self.touched: set[int] = set()
@@ -41,6 +43,7 @@ class PathSum:
     def variable(self, *, pinned: bool = False) -> int:
         self._count += 1
         self.uses[self._count] = set()
+        self.touched.add(self._count)
         if pinned:
             self.pinned.add(self._count)
         return self._count
@@ -105,10 +108,21 @@ class PathSum:
         self.root_twos -= 2
         return multiplier
 
+    def name(self, parts: Iterable[Monomial]) -> int:
+        """A pinned variable that equals a parity."""
+        variable = self.variable(pinned=True)
+        self.require([*parts, frozenset([variable])])
+        return variable
+
+    def watch(self, variable: int) -> int:
+        """A marker for the variable, whose terms follow it through every substitution."""
+        self.markers.add(marker := self.variable(pinned=True))
+        self.add(frozenset([marker, variable]), HALF_TURN)
+        return marker
+
     def release(self, variables: Iterable[int]) -> None:
         """Sum over variables that were pinned."""
-        released = set(variables)
-        self.pinned -= released
+        self.pinned.difference_update(variables)
         self.touched |= self.uses.keys()
 
     def round_off(self, most: int) -> None:

@@ -64,7 +64,6 @@ class _Tracing:
             else:
                 self.turn_where_all(own, sign * angle)
         self.multiply_out(budget)
-        paths.touched |= paths.uses.keys()
         return slots
 
     def narrowed(self, slot: int, widest: int) -> Parity:

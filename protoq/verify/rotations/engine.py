@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable
 from math import cos, sin, sqrt
 
 from protoq.circuit.circuit import Circuit
@@ -21,8 +20,11 @@ _COARSE = TURN >> 36
 _PATIENCE = 3
 
 
-def equal(left: Circuit, right: Circuit, budget: Budget, clean: Callable[[Circuit], Finding]) -> Finding:
-    """Ancillas and discarded wires are paired in order. That can prove, with `clean`, but cannot refute."""
+def compare(left: Circuit, right: Circuit, budget: Budget) -> Finding:
+    """A proof shows the same map, and leaves open whether it is clean.
+
+    Ancillas and discarded wires are paired in order. That is a guess, so with those there is no refutation.
+    """
     first, second = flat(left, budget), flat(right, budget)
     if (word := loop(first, second, budget)) is None:
         return Unknown()
@@ -34,8 +36,7 @@ def equal(left: Circuit, right: Circuit, budget: Budget, clean: Callable[[Circui
         shorten(word, _COARSE)
     error = radians(word.slack) / 2
     if not word.rotations and word.ends_in_identity and error <= TOLERANCE / 2:
-        proved = Proved(rounded, error)
-        return proved.also(clean(min(left, right, key=lambda side: len(flat(side, budget).steps))))
+        return Proved(True, error) if rounded else Proved()
     if unitary and least_distance(word, budget, CLEARLY_APART) > CLEARLY_APART:
         rest = plural(len(word.rotations), "rotation") if word.rotations else "a Clifford gate"
         return Refuted(f"the two sides differ: one and the inverse of the other leave {rest}, and not the identity")

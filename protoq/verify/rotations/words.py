@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations
 
 from protoq.verify.algebra.reals import EIGHTH, TURN
-from protoq.verify.findings import Budget
+from protoq.verify.findings import Budget, Exhausted
 from protoq.verify.flat import CNOT, HALF_TURN, PHASE, QUARTER_TURN, H, Step
 
 Pauli = tuple[int, int, int]
@@ -20,6 +20,7 @@ Row = tuple[int, int, int, int]
 
 ROUNDING = TURN >> 48
 """What the arithmetic of doubles may leave of angles that should cancel."""
+_MOST_BITS = 10**9
 
 
 def times(first: Row, second: Row, power: int = 0) -> Row:
@@ -108,6 +109,8 @@ class Word:
                         rows[slot] = times(row, axis, 3 if angle == QUARTER_TURN else 1)
 
     def _new_number(self, with_z: Sequence[int], with_x: Sequence[int]) -> int:
+        if self._count * len(self.xs) > _MOST_BITS:
+            raise Exhausted(f"ran out of room, at {self._count:,} rotations")
         bit = 1 << self._count
         self._alive |= bit
         for rows, slots in ((self.xs, with_z), (self.zs, with_x)):

@@ -1,0 +1,1 @@
+"""Decides `~[error]`: from matrices where they fit, and otherwise from bounds."""

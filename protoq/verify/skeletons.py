@@ -1,0 +1,85 @@
+"""Takes circuits apart at their calls: compares their layouts, opens some calls, and cuts others out."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Container, Hashable
+
+from protoq.circuit.builder import Builder
+from protoq.circuit.circuit import Action, Call, Circuit, Instruction
+from protoq.circuit.hierarchy import resolve
+from protoq.circuit.shapes import list_shape
+
+
+def is_hole(action: Action) -> bool:
+    """Whether a cut takes the action out."""
+    return isinstance(action, Call) or action.gate.opaque
+
+
+def signature(action: Action) -> Hashable:
+    """All of an instruction but its place, and of a call what another must share to stand in for it."""
+    if isinstance(action, Call):
+        return action.inputs, action.outputs
+    return action.gate, action.parameters, action.conditions, action.controls
+
+
+def matching_calls(left: Circuit, right: Circuit) -> Counter[tuple[Call, Call]] | None:
+    """The calls that correspond, if the two do the same on the same wires apart from what they call."""
+    if len(left.actions) != len(right.actions) or left.input_types != right.input_types:
+        return None
+    place = {wire: wire for wire in range(len(left.input_types))}
+    for action, wires, others in zip(left.actions, left.operands, right.operands, strict=True):
+        taken = len(wires) if isinstance(action, Instruction) and action.gate.matrix else len(action.inputs)
+        if len(wires) != len(others) or tuple(map(place.__getitem__, wires[:taken])) != others[:taken]:
+            return None
+        place.update(zip(wires[taken:], others[taken:], strict=True))
+    pairs = Counter(zip(left.actions, right.actions, strict=True))
+    if tuple(map(place.get, left.outputs)) != right.outputs or any(signature(a) != signature(b) for a, b in pairs):
+        return None
+    return Counter({(a, b): uses for (a, b), uses in pairs.items() if isinstance(a, Call) and isinstance(b, Call)})
+
+
+def opened(circuit: Circuit, calls: Container[Call]) -> Circuit:
+    """The circuit with the operations of some of its callees in place of the calls, up to a global phase."""
+    builder = Builder(circuit.input_shape)
+    place = dict(enumerate(builder.inputs))
+    for action, wires in circuit.operations:
+        if not (isinstance(action, Call) and action in calls):
+            builder.replay(action, wires, place)
+            continue
+        body, ends = resolve(action), [place[wire] for wire in wires[: len(action.inputs)]]
+        for _ in range(action.repeats):
+            inner = dict(enumerate(ends))
+            for operation in body.operations:
+                builder.replay(*operation, inner)
+            ends = [inner[wire] for wire in body.outputs]
+        place.update(zip(wires, ends, strict=False))
+    return builder.finish([place[wire] for wire in circuit.outputs], circuit.output_shape)
+
+
+def cut(circuit: Circuit) -> Circuit:
+    """The circuit round its holes. What goes into each is a further output, and what comes out a further input."""
+    given = [kind for action in circuit.actions if is_hole(action) for kind in action.outputs]
+    builder = Builder(list_shape([*circuit.input_types, *given]))
+    place = dict(enumerate(builder.inputs[: len(circuit.input_types)]))
+    waiting, taken = iter(builder.inputs[len(circuit.input_types) :]), []
+    for action, wires in circuit.operations:
+        if is_hole(action):
+            taken += [place[wire] for wire in wires[: len(action.inputs)]]
+            place.update({wire: next(waiting) for wire in wires[: len(action.outputs)]})
+        else:
+            builder.replay(action, wires, place)
+    outputs = [*(place[wire] for wire in circuit.outputs), *taken]
+    return builder.finish(outputs, list_shape(builder.alive[wire] for wire in outputs))
+
+
+def with_calls(circuit: Circuit, replacement: Callable[[Call], Call]) -> Circuit:
+    """The circuit with other calls, on the same types of wires. It is the same object if none changes."""
+    new: dict[Action, Action] = {call: other for call in circuit.calls if (other := replacement(call)) is not call}
+    if not new:
+        return circuit
+    actions = [new.get(action, action) for action in circuit.actions]
+    return Circuit(
+        circuit.input_shape, circuit.output_shape, circuit.outputs, circuit.wire_count,
+        actions, circuit.operands, circuit.phase, circuit.name,
+    )  # fmt: skip
