@@ -66,13 +66,18 @@ class Inferring(CircuitView):
         span = _text(claim, "<claim>")
         return decide_type(self._circuit, span, _names(program), span)
 
-    def check_equal(self, other: CircuitView) -> Check:
-        """Decide whether another circuit of the same shape does the same, up to a global phase."""
-        from protoq.api.claims import decide_equal
+    def check_equal(self, other: CircuitView, *, within: float | None = None) -> Check:
+        """Decide whether another circuit does the same up to a global phase, or is `within` a distance of doing so.
+
+        Wires are matched by position, however each circuit groups them.
+        """
+        from protoq.api.claims import decide_by_position, require_error
 
         if not isinstance(other, CircuitView):
             raise ProtoqError(f"`check_equal` takes a circuit, and not `{type(other).__name__}`")
-        return decide_equal(self._circuit, other._circuit, _text("left ~ right", "<claim>"))
+        error = None if within is None else require_error(within)
+        claim = _text("left ~ right" if error is None else f"left ~[{error:g}] right", "<claim>")
+        return decide_by_position(self._circuit, other._circuit, claim, error)
 
 
 def _infer(circuit: Circuit, assumption: Type | None, span: Span | None) -> Inference:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from protoq.api.circuit import Circuit
@@ -58,10 +59,14 @@ class QuipperProgram(Program):
         return Circuit(self._run(self._module.circuit(self._parse(expression))))
 
     def check(self) -> Report:
+        if not self._claims:
+            return Report()
+        from protoq.api.claims import in_time
+
         checks = []
         with progress("deciding checks", len(self._claims)) as task:
             for claim in self._claims:
-                checks.append(self._decide(claim))
+                checks.append(in_time(claim.span, partial(self._decide, claim)))
                 task.advance()
         return Report(tuple(checks))
 

@@ -16,6 +16,8 @@ class Check:
     verdict: Verdict
     claim: str
     explanation: str = ""
+    witness: tuple[str, ...] = ()
+    """For a refutation where one was found: a basis input such as `"0110"`, or two whose relative phase differs."""
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,7 @@ COMMANDS = {
     "run": "print the value of a program",
     "type": "print the type of a program",
     "check": "type-check files and decide their checks",
+    "equal": "decide whether the circuits of two files are equal",
     "count": "count a circuit's gates, wires, depth and time",
     "draw": "draw a circuit as text, SVG, PNG or PDF",
     "sim": "simulate a circuit without noise",

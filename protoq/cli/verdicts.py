@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from textwrap import indent
 
 from protoq.api.report import Report
@@ -30,3 +31,7 @@ def describe(report: Report, file: str) -> str:
     else:
         lines.append(f"{file}: ok" + (f", {plural(len(report.checks), 'check')} proved" if report.checks else ""))
     return printable("\n".join(lines))
+
+
+def exit_status(verdicts: Collection[str]) -> int:
+    return 1 if "refuted" in verdicts else 3 if "undecided" in verdicts else 0

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from protoq.circuit.circuit import Circuit
 from protoq.circuit.counting import tally, width
 from protoq.circuit.hierarchy import subcircuits
+from protoq.circuit.shapes import same_shape
 from protoq.diagnostics import LimitError
 from protoq.resources.deadline import TimeUp, deadline
 from protoq.resources.limits import collector_paused, current_limits, limits, recursion_room
@@ -38,6 +39,8 @@ class Claim(NamedTuple):
     circuits: Sequence[Circuit]
     by_engines: Callable[[Budget], Finding]
     by_propagation: Callable[[], Finding]
+    words_matter: bool = False
+    """Pauli propagation explains a refutation better, so it is asked first where it is likely to be quick."""
 
 
 def equal(left: Circuit, right: Circuit) -> Finding:
@@ -51,7 +54,10 @@ def equal(left: Circuit, right: Circuit) -> Finding:
     def by_propagation() -> Finding:
         from protoq.verify.equality import difference
 
-        return verdict_of(difference(left, right), any(contents(side).other_angles for side in sides))
+        regrouped = right
+        if not (same_shape(left.input_shape, right.input_shape) and same_shape(left.output_shape, right.output_shape)):
+            regrouped = replace(right, input_shape=left.input_shape, output_shape=left.output_shape)
+        return verdict_of(difference(left, regrouped), contents(left).other_angles or contents(right).other_angles)
 
     with deadline():
         return witnessed(decide(Claim([left, right], by_engines, by_propagation)), sides, _SMALLEST_WITNESSED)
@@ -108,7 +114,9 @@ def decide(claim: Claim) -> Finding:
     if not any(contents(circuit).non_clifford for circuit in claim.circuits):
         stages.reverse()
     elif max(map(width, claim.circuits)) <= _NARROW:
-        stages[:0] = partial(_engines, claim, _SECONDS_IF_NARROW), partial(_propagation, claim, _TERMS_IF_NARROW)
+        stages.insert(0, partial(_propagation, claim, _TERMS_IF_NARROW))
+        if not claim.words_matter:
+            stages.insert(0, partial(_engines, claim, _SECONDS_IF_NARROW))
     lacks: dict[object, str] = {}
     with deadline(), recursion_room(current_limits().recursion):
         for stage in stages:
@@ -122,7 +130,10 @@ def decide(claim: Claim) -> Finding:
 
 def _engines(claim: Claim, seconds: float) -> Finding:
     with collector_paused():
-        return first_answer([Attempt("", claim.by_engines, 1)], Budget(seconds))
+        found = first_answer([Attempt("", claim.by_engines, 1)], Budget(seconds))
+    if isinstance(found, Unknown) and "time" in found.lack and not found.final:
+        return Unknown(f"{found.lack}\nthese had {seconds:.2g} s; with `--max-seconds S` they get half of S")
+    return found
 
 
 def _propagation(claim: Claim, terms: int | None = None) -> Finding:

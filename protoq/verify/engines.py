@@ -28,14 +28,14 @@ class Attempt(NamedTuple):
     engine: str
     run: Callable[[Budget], Finding]
     share: float
-    """Of the time that is left."""
+    """Of the time that is left. With none, the engine is not asked."""
 
 
 def first_answer(attempts: Iterable[Attempt], budget: Budget) -> Finding:
     """The first proof or refutation, or else a line for what each engine last ran out of."""
     lacks: dict[str, str] = {}
     found: Finding = Unknown()
-    for engine, run, share in attempts:
+    for engine, run, share in (attempt for attempt in attempts if attempt.share):
         try:
             with progress(f"trying {engine}" if engine else "proving"):
                 found = run(budget.part(share))
@@ -57,33 +57,34 @@ def first_answer(attempts: Iterable[Attempt], budget: Budget) -> Finding:
 def equal(left: Circuit, right: Circuit, budget: Budget) -> Finding:
     """Whether both are clean and do the same."""
 
-    def by_structure(share: Budget) -> Finding:
-        found = Structure(alike, clean_gates, share).alike(left, right)
-        return found.also(clean(_shorter(left, right), budget)) if isinstance(found, Proved) else found
+    def and_clean(compare: Callable[[Circuit, Circuit, Budget], Finding], share: Budget) -> Finding:
+        if not isinstance(found := compare(left, right, share), Proved):
+            return found
+        if isinstance(cleanness := _unless_stopped(clean(_shorter(left, right), budget.part(0.9))), Unknown):
+            return Unknown("showed the same map on both sides, but no engine showed that it is `clean`")
+        return found.also(cleanness)
 
-    def by_rotations(share: Budget) -> Finding:
-        found = rotations.compare(left, right, share)
-        return found.also(clean(_shorter(left, right), budget.part(0.6))) if isinstance(found, Proved) else found
-
+    both_assert = contents(left).terms and contents(right).terms
     attempts = [
-        Attempt("structure", by_structure, _share_of_structure(left, right)),
-        Attempt("rotations", by_rotations, 0.8),
+        Attempt("structure", partial(and_clean, _alike_by_structure), _share_of_structure(left, right)),
+        Attempt("rotations", partial(and_clean, rotations.compare), 0.8),
         Attempt("decision diagrams", partial(_diagrams, [left, right], 0), 0.1),
+        Attempt("path sums", partial(and_clean, path_sums.alike), 0.4 * both_assert),
         Attempt("path sums", partial(path_sums.equal, left, right), 0.6),
         Attempt("sampled inputs", partial(_sampled, [left, right]), 0.3),
         Attempt("decision diagrams", partial(_diagrams, [left, right], _PATIENCE), 1),
     ]
-    return first_answer(attempts[not attempts[0].share :], budget)
+    return first_answer(attempts, budget)
 
 
 def clean(circuit: Circuit, budget: Budget) -> Finding:
     if not contents(circuit).terms:
         return Proved()
     attempts = [
-        Attempt("structure", lambda share: Structure(alike, clean_gates, share).clean(circuit), _share_of_structure(circuit)),
+        Attempt("structure", partial(_clean_by_structure, circuit), max(_share_of_structure(circuit), 0.5)),
         Attempt("", partial(clean_gates, circuit, patience=_PATIENCE), 1),
     ]
-    return first_answer(attempts[not attempts[0].share :], budget)
+    return first_answer(attempts, budget)
 
 
 def clean_gates(circuit: Circuit, budget: Budget, patience: float = 0) -> Finding:
@@ -113,10 +114,18 @@ def alike(left: Circuit, right: Circuit, budget: Budget) -> Finding:
 def alike_by_any(left: Circuit, right: Circuit, budget: Budget) -> Finding:
     share = 1 if contents(left).opaque else _share_of_structure(left, right)
     attempts = [
-        Attempt("structure", lambda part: Structure(alike, clean_gates, part).alike(left, right), share),
+        Attempt("structure", partial(_alike_by_structure, left, right), share),
         Attempt("", partial(alike, left, right), 1),
     ]
-    return first_answer(attempts[not share :], budget)
+    return first_answer(attempts, budget)
+
+
+def _alike_by_structure(left: Circuit, right: Circuit, budget: Budget) -> Finding:
+    return Structure(alike, clean_gates, budget).alike(left, right)
+
+
+def _clean_by_structure(circuit: Circuit, budget: Budget) -> Finding:
+    return Structure(alike, clean_gates, budget).clean(circuit)
 
 
 def _unless_stopped(finding: Finding) -> Finding:

@@ -79,7 +79,7 @@ class Budget:
     def poll(self) -> None:
         """Raise `Exhausted` if the time is spent. A call costs about a microsecond."""
         if process_time() > self._end:
-            raise Exhausted(f"ran out of its {self.seconds:.2g} s")
+            raise Exhausted("ran out of time")
 
     def part(self, share: float) -> Budget:
         """A budget for one attempt, of a share of what is left."""

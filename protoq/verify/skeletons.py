@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Container, Hashable
+from collections.abc import Callable, Container, Hashable, Iterator
 
 from protoq.circuit.builder import Builder
-from protoq.circuit.circuit import Action, Call, Circuit, Instruction
+from protoq.circuit.circuit import Action, Call, Circuit, Instruction, Wires
+from protoq.circuit.gates import TERM0, TERM1
 from protoq.circuit.hierarchy import resolve
-from protoq.circuit.shapes import list_shape
+from protoq.circuit.shapes import WireType, list_shape
+
+_TERMS = (TERM0, TERM1)
 
 
 def is_hole(action: Action) -> bool:
@@ -83,3 +86,35 @@ def with_calls(circuit: Circuit, replacement: Callable[[Call], Call]) -> Circuit
         circuit.input_shape, circuit.output_shape, circuit.outputs, circuit.wire_count,
         actions, circuit.operands, circuit.phase, circuit.name,
     )  # fmt: skip
+
+
+def lifetimes(circuit: Circuit) -> Iterator[Circuit]:
+    """The stretches of a circuit without calls in which some ancilla is alive that a `term` will end.
+
+    Each takes as inputs the other wires that it touches. It yields nothing if a `term` ends one of the inputs.
+    """
+    operations = list(circuit.operations)
+    ended = {wires[0] for action, wires in operations if isinstance(action, Instruction) and action.gate in _TERMS}
+    if min(ended, default=0) < len(circuit.input_types):
+        return
+    alive = start = 0
+    for index, (action, wires) in enumerate(operations):
+        if len(action.inputs) != len(action.outputs) and wires[-1] in ended:
+            start = start if alive else index
+            alive += len(action.outputs) - len(action.inputs)
+            if not alive:
+                yield _stretch(operations[start : index + 1])
+
+
+def _stretch(operations: list[tuple[Action, Wires]]) -> Circuit:
+    kinds: dict[int, WireType] = {}
+    seen: set[int] = set()
+    for action, wires in operations:
+        if not seen.issuperset(wires):
+            kinds.update((wire, kind) for wire, kind in zip(wires, action.inputs, strict=False) if wire not in seen)
+            seen.update(wires)
+    builder = Builder(list_shape(kinds.values()))
+    place = dict(zip(kinds, builder.inputs, strict=True))
+    for operation in operations:
+        builder.replay(*operation, place)
+    return builder.finish(list(builder.alive), list_shape(builder.alive.values()))

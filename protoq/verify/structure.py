@@ -7,7 +7,7 @@ each `term` as a projection. That is kept by putting them in any context, and ne
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from contextlib import suppress
 from math import gcd
 
@@ -15,15 +15,17 @@ from protoq.circuit import gates, meta
 from protoq.circuit.circuit import Call, Circuit, Instruction
 from protoq.circuit.counting import tally
 from protoq.circuit.hierarchy import bottom_up, resolve, subcircuits
+from protoq.circuit.walk import flatten
 from protoq.verify.contents import contents
 from protoq.verify.findings import Budget, Exhausted, Finding, Proved, Unknown
-from protoq.verify.skeletons import cut, is_hole, matching_calls, opened, signature, with_calls
+from protoq.verify.skeletons import cut, is_hole, lifetimes, matching_calls, opened, signature, with_calls
 
 _SMALL = 64
 """A call of no more gates is opened, and not matched."""
 _MOST_OPENED = 300_000
 _MOST_CUT_WIRES = 300_000
 _MANY_GATES = 20_000
+_MOST_OF_IT = 0.8
 _PERIODS = (1, 2, 4, 3, 8, 6, 16)
 _UNMATCHED = Unknown("found no way to pair the calls of the two sides")
 
@@ -97,11 +99,28 @@ class Structure:
         return _repeated(self._pairs[key], common)
 
     def clean(self, circuit: Circuit) -> Finding:
-        """By its calls alone: each callee is clean, and so is the rest whatever they give."""
+        """By parts that are clean whatever they are given. It never refutes, since they may be given less."""
         if not contents(circuit).terms:
             return Proved()
-        if not circuit.calls:
-            return Unknown()
+        found = self._clean_calls(circuit) if circuit.calls else Unknown()
+        if isinstance(found, Proved) or tally(circuit).steps > _MOST_OPENED:
+            return found
+        return self._clean_lifetimes(circuit)
+
+    def _clean_lifetimes(self, circuit: Circuit) -> Finding:
+        total, known = Proved(), dict[Hashable, Finding]()
+        for stretch in lifetimes(flatten(circuit)):
+            self._budget.poll()
+            if not known and len(stretch.actions) > _MOST_OF_IT * tally(circuit).steps:
+                break
+            if (key := (tuple(map(signature, stretch.actions)), stretch.operands)) not in known:
+                known[key] = self._gates_clean(stretch, self._budget)
+            if not isinstance(found := total.also(known[key]), Proved):
+                return Unknown("met an ancilla that is not proved `clean` by the gates of its lifetime alone")
+            total = found
+        return total if known else Unknown()
+
+    def _clean_calls(self, circuit: Circuit) -> Finding:
         total = Proved()
         for call in circuit.calls:
             if (body := resolve(call)) not in self._cleans:

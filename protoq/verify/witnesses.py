@@ -6,7 +6,7 @@ from cmath import exp, phase
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice, product
-from math import sin
+from math import sin, sqrt
 from random import Random
 
 import numpy as np
@@ -55,11 +55,10 @@ def search(sides: Sequence[Circuit], hints: Sequence[Basis], budget: Budget, lea
         if len(images) < 2:
             continue
         if _apart(images, images) > least:
-            return Refuted(_contrast(basis, images), (basis,), described=True)
+            return Refuted(_contrast(ket(basis), images), (basis,), described=True)
         anchor = anchor or (basis, images)
         if _apart(anchor[1], images) > least:
-            lines = ["these two inputs end with another relative phase:", _contrast(*anchor), _contrast(basis, images)]
-            return Refuted("\n".join(lines), (anchor[0], basis), described=True)
+            return Refuted(_interference(*anchor, basis, images), (anchor[0], basis), described=True)
     return None
 
 
@@ -142,15 +141,35 @@ def _unclean(image: _Image, basis: Basis) -> str:
     assert term is not None
     place = f"the `{term.name}` at {term.span}" if term.span else f"a `{term.name}`"
     chance = "" if image.leak > 1 - _ROUNDING else f", and some `term` is with probability {image.leak**2:.6g}"
-    return f"the circuit is not `clean`: on the input {ket(basis)}, {place} {'can be' if chance else 'is'} false{chance}"
+    return (
+        f"the circuit is not `clean`: on the input {ket(basis)}, {place} {'can be' if chance else 'is'} false{chance}"
+    )
 
 
-def _contrast(basis: Basis, images: Sequence[_Image]) -> str:
+def _interference(first: Basis, firsts: list[_Image], second: Basis, seconds: list[_Image]) -> str:
+    if not any(unseen for image in (*firsts, *seconds) for _, unseen in image.state):
+        lines = [_contrast(ket(first), firsts), _contrast(ket(second), seconds)]
+        return "\n".join(["the sides give two inputs different relative phases:", *lines])
+    # A mixture hides its phases, so show what becomes of a superposition.
+    for weight, sign in ((1, " + "), (1j, " + i")):
+        sums = [_superposed(a, b, weight) for a, b in zip(firsts, seconds, strict=True)]
+        shown = _contrast(f"({ket(first)}{sign}{ket(second)}) / sqrt(2)", sums)
+        if _apart(sums, sums) > _apart(firsts, seconds) / 4:
+            break
+    return shown
+
+
+def _superposed(first: _Image, second: _Image, weight: complex) -> _Image:
+    state = {key: first.state.get(key, 0) + weight * second.state.get(key, 0) for key in first.state | second.state}
+    return _Image({key: value / sqrt(2) for key, value in state.items() if abs(value) > _ROUNDING}, 0, None)
+
+
+def _contrast(given: str, images: Sequence[_Image]) -> str:
     digits = next((n for n in (4, 8) if _spelt(images[0], n) != _spelt(images[1], n)), 12)
     left, right = (_spelt(image, digits) for image in images)
     if left == right:
-        return f"on the input {ket(basis)}, both give {_spelt(images[0], 4)}"
-    return f"on the input {ket(basis)}\n  the left gives  {left}\n  the right gives {right}"
+        return f"on the input {given}, both give {_spelt(images[0], 4)}"
+    return f"on the input {given}\n  the left gives  {left}\n  the right gives {right}"
 
 
 def _spelt(image: _Image, digits: int) -> str:
@@ -171,7 +190,7 @@ def _spelt(image: _Image, digits: int) -> str:
 
 
 def _superposition(state: dict[str, complex], unit: complex, digits: int) -> str:
-    largest = sorted(sorted(state, key=lambda outputs: -round(abs(state[outputs]), 9))[:_MOST_SHOWN])
+    largest = sorted(sorted(state, key=lambda outputs: -round(abs(state[outputs]), 2))[:_MOST_SHOWN])
     terms = [_coefficient(state[outputs] / unit, digits) + ket(outputs) for outputs in largest]
     rest = [f"{len(state) - len(terms):,} more"] if len(state) > len(terms) else []
     return " + ".join(terms + rest).replace("+ -", "- ") or "nothing"

@@ -14,7 +14,7 @@ from typing import Any
 from protoq.cli import terminal
 from protoq.cli.arguments import add_json
 from protoq.cli.settings import add_settings, load_with_settings
-from protoq.cli.verdicts import describe
+from protoq.cli.verdicts import describe, exit_status
 from protoq.diagnostics import ProtoqError
 
 
@@ -42,5 +42,4 @@ def run(arguments: Namespace) -> int:
             terminal.say(describe(report, file))
     if arguments.json and (checks or not faulty):
         terminal.say_json({"checks": checks})
-    verdicts = {check["verdict"] for check in checks}
-    return 1 if faulty or "refuted" in verdicts else 3 if "undecided" in verdicts else 0
+    return 1 if faulty else exit_status([check["verdict"] for check in checks])

@@ -84,7 +84,9 @@ def _compare_channels(first: Flat, second: Flat, budget: Budget) -> Finding:
         if side.asserted and not isinstance(found := _clean(side, name, budget), Proved):
             return found
     ours, theirs = first.with_bits_copied(), second.with_bits_copied()
-    across, *own = (reduced_loop(a, b, {}, budget).fidelity for a, b in ((ours, theirs), (ours, ours), (theirs, theirs)))
+    across, *own = (
+        reduced_loop(a, b, {}, budget).fidelity for a, b in ((ours, theirs), (ours, ours), (theirs, theirs))
+    )
     if across == own[0] == own[1]:
         return Proved()
     overlap = (across + across).real / (own[0] + own[1]).real

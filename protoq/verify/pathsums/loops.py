@@ -66,12 +66,12 @@ class Loop:
         self._probes = [paths.variable(pinned=rounded) for _ in range(first.inputs)]
         paths.root_twos -= 2 * first.inputs
         starts = list(map(parity_of, self._probes))
-        ends = trace(paths, first, starts, widest, budget)
+        ends, others = (starts + [ZERO] * (side.width - side.inputs) for side in (first, second))
+        trace(paths, first.steps, ends, widest, budget)
         if rounded:
-            expected = starts + [ZERO] * (second.width - second.inputs)
-            starts = [parity_of(paths.variable()) for _ in expected]
-            self._probes += [paths.require(a ^ b, pinned=True) for a, b in zip(starts, expected, strict=True)]
-        others = trace(paths, second, starts, widest, budget, -1)
+            expected, others = others, [parity_of(paths.variable()) for _ in others]
+            self._probes += [paths.require(a ^ b, pinned=True) for a, b in zip(others, expected, strict=True)]
+        trace(paths, second.steps, others, widest, budget, -1)
         self._probes += [paths.require(ends[slot], pinned=rounded) for slot in first.asserted]
         for slot in second.asserted:
             paths.require(others[slot])

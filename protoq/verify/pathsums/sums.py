@@ -114,11 +114,17 @@ class PathSum:
         self.require([*parts, frozenset([variable])])
         return variable
 
-    def watch(self, variable: int) -> int:
-        """A marker for the variable, whose terms follow it through every substitution."""
+    def watch(self, parts: Iterable[Monomial]) -> int:
+        """A marker for a parity, whose terms follow it through every substitution."""
         self.markers.add(marker := self.variable(pinned=True))
-        self.add(frozenset([marker, variable]), HALF_TURN)
+        self.add_parity(list(parts), HALF_TURN, frozenset([marker]))
         return marker
+
+    def read(self, marker: int) -> frozenset[Monomial]:
+        """What the parity has become. The marker is gone afterwards."""
+        self.markers.remove(marker)
+        self.pinned.remove(marker)
+        return frozenset(monomial for monomial, _ in self.remove(marker))
 
     def release(self, variables: Iterable[int]) -> None:
         """Sum over variables that were pinned."""

@@ -9,12 +9,12 @@ from math import prod
 
 from protoq.verify.algebra.reals import EIGHTH
 from protoq.verify.findings import Budget
-from protoq.verify.flat import CNOT, HALF_TURN, PHASE, QUARTER_TURN, Flat, H
+from protoq.verify.flat import CNOT, HALF_TURN, PHASE, QUARTER_TURN, H, Step
 from protoq.verify.pathsums.rules import poll
 from protoq.verify.pathsums.sums import ONE, Monomial, PathSum
 
 Parity = frozenset[Monomial]
-"""Of single variables, and perhaps of the constant `ONE`."""
+"""Of single variables as a rule, and perhaps of the constant `ONE`."""
 ZERO: Parity = frozenset()
 FLIP: Parity = frozenset([ONE])
 
@@ -27,13 +27,13 @@ def parity_of(variable: int) -> Parity:
 
 
 def trace(
-    paths: PathSum, circuit: Flat, inputs: Sequence[Parity], widest: int, budget: Budget, sign: int = 1
-) -> list[Parity]:
-    """Multiply the sum by the circuit's amplitudes, or with a sign of -1 by their conjugates. Gives every slot's end.
+    paths: PathSum, steps: Sequence[Step], slots: list[Parity], widest: int, budget: Budget, sign: int = 1
+) -> None:
+    """Multiply the sum by the amplitudes of the steps, or with a sign of -1 by their conjugates, and update the slots.
 
     A slot gets a fresh variable when a phase finds it holding a parity of more than `widest`.
     """
-    return _Tracing(paths, [*inputs, *[ZERO] * (circuit.width - len(inputs))], widest).run(circuit, budget, sign)
+    _Tracing(paths, slots, widest).run(steps, budget, sign)
 
 
 class _Tracing:
@@ -44,17 +44,16 @@ class _Tracing:
         self.turns: dict[Parity, int] = defaultdict(int)
         """The phase on each parity. Many merge before they are multiplied out."""
 
-    def run(self, circuit: Flat, budget: Budget, sign: int) -> list[Parity]:
+    def run(self, steps: Sequence[Step], budget: Budget, sign: int) -> None:
         paths, slots = self.paths, self.slots
-        for count, (kind, own, angle) in enumerate(circuit.steps):
+        for count, (kind, own, angle) in enumerate(steps):
             if not count & 127:
                 poll(paths, budget)
             if kind == CNOT:
                 slots[own[1]] ^= slots[own[0]]
             elif kind == H:
                 fresh = frozenset([paths.variable()])
-                for part in slots[own[0]]:
-                    paths.add(fresh | part, HALF_TURN)
+                paths.add_parity(list(slots[own[0]]), HALF_TURN, fresh)
                 paths.root_twos -= 1
                 slots[own[0]] = frozenset([fresh])
             elif kind != PHASE:
@@ -64,7 +63,6 @@ class _Tracing:
             else:
                 self.turn_where_all(own, sign * angle)
         self.multiply_out(budget)
-        return slots
 
     def narrowed(self, slot: int, widest: int) -> Parity:
         parity = self.slots[slot]
