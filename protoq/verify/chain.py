@@ -27,6 +27,7 @@ _OPERATIONS_FREE = 50_000
 _SECONDS_AN_OPERATION = 25e-6
 _SECONDS_IF_NARROW = 0.3
 _NARROW = 8
+_FEW_GATES = 12
 _TERMS_IF_NARROW = 20_000
 _SECONDS_FOR_MATRICES = 30
 _SECONDS_FOR_A_WITNESS = 1.5
@@ -59,8 +60,9 @@ def equal(left: Circuit, right: Circuit) -> Finding:
             regrouped = replace(right, input_shape=left.input_shape, output_shape=left.output_shape)
         return verdict_of(difference(left, regrouped), contents(left).other_angles or contents(right).other_angles)
 
+    tiny = tally(left).steps + tally(right).steps <= _FEW_GATES
     with deadline():
-        return witnessed(decide(Claim([left, right], by_engines, by_propagation)), sides, _SMALLEST_WITNESSED)
+        return witnessed(decide(Claim([left, right], by_engines, by_propagation, tiny)), sides, _SMALLEST_WITNESSED)
 
 
 def faithful(source: Circuit, result: Circuit) -> Finding:

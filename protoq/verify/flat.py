@@ -91,10 +91,9 @@ def spelling(gate: Gate, parameters: tuple[float, ...], guards: int) -> tuple[St
     if root.matrix is None:
         return None
     controls, target = tuple(range(guards)), guards
-    if root is gates.DELAY:
+    if root in (gates.DELAY, gates.GPHASE):
+        # A `gphase` is only ever under conditions, where no one can see it.
         return ()
-    if root is gates.GPHASE:
-        return ((PHASE, controls, gate_angle(parameters[0])),)
     if root is gates.X and guards < 2:
         return ((CNOT if guards else X, (*controls, target), 0),)
     if root is gates.H and not guards:

@@ -16,8 +16,9 @@ from protoq.verify.decide import refutation
 from protoq.verify.findings import CLEARLY_APART, Budget, Finding, Proved, Refuted, Unknown
 from protoq.verify.propagation.dilation_builder import dilate
 
-_WIDEST_EXPLAINED = 64
+_WIDEST_EXPLAINED = 256
 _TERMS_TO_EXPLAIN = 2_000
+_PARTS_TO_EXPLAIN = 2
 _SECONDS_TO_BLAME = 2
 
 
@@ -47,14 +48,14 @@ def _by_engines(circuit: Circuit, claim: Claim, budget: Budget) -> Finding:
     for part, whole in asserted.items():
         found = engines.clean(whole, budget)
         if isinstance(found, Refuted) and whole is not circuit:
-            return Refuted(_why(circuit, part))
+            return Refuted(_why(circuit, part, claim[claim.index(part) + 1 :][:_PARTS_TO_EXPLAIN]))
         if not isinstance(found, Proved):
             return found
         rounded |= found.rounded
     return Proved(rounded)
 
 
-def _why(circuit: Circuit, claim: Implication) -> str:
+def _why(circuit: Circuit, claim: Implication, later: Claim) -> str:
     """Find the conjunct that fails by halving, and let Pauli propagation give its expectation if that is cheap."""
     budget, conjuncts = Budget(_SECONDS_TO_BLAME), flattened(Both, [claim.conclusion])
 
@@ -71,6 +72,6 @@ def _why(circuit: Circuit, claim: Implication) -> str:
     culprit = conjuncts[failing - 1] if failing else ANYTHING
     if width(circuit) <= _WIDEST_EXPLAINED:
         with suppress(LimitError), limits(terms=min(current_limits().terms, _TERMS_TO_EXPLAIN)):
-            if reason := refutation(dilate(circuit), (replace(claim, conclusion=culprit),)):
+            if reason := refutation(dilate(circuit), (replace(claim, conclusion=culprit), *later)):
                 return reason
     return inputs + (f"`{culprit.text}` does not always hold" if failing else "the circuit is not `clean`")

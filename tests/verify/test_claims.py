@@ -163,7 +163,7 @@ def test_coefficients_outgrow_machine_integers():
 
 def test_running_out_of_terms_is_undecided(cli, tmp_path):
     file = tmp_path / "hard.pq"
-    file.write_text(f"{PRELUDE}check H : X -> Z\ncheck ladder 40 : X0 -> X0")
+    file.write_text(f"{PRELUDE}check H : X -> Z\ncheck ladder 40 : X0 -> X0 | -X0")
     result = cli("check", file, "--json")
     assert result.status == 3
     assert [check["verdict"] for check in json.loads(result.out)["checks"]] == ["proved", "undecided"]
@@ -174,10 +174,10 @@ def test_running_out_of_terms_is_undecided(cli, tmp_path):
 def test_the_limit_on_terms_can_be_moved():
     circuit = protoq.loads(PRELUDE).circuit("ladder 8")
     with protoq.limits(terms=20):
-        check = circuit.check("X0 -> X0")
+        check = circuit.check("X0 -> X0 | -X0")
     assert check.verdict == "undecided"
     assert "--max-terms" in check.explanation
-    assert circuit.check("X0 -> X0").verdict == "refuted"
+    assert circuit.check("X0 -> X0 | -X0").verdict == "refuted"
 
 
 def test_outcomes_and_cases_are_not_listed():
