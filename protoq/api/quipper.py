@@ -76,7 +76,7 @@ class QuipperProgram(Program):
         subject = self._run(claim.subject)
         if isinstance(claim.claim, Span):
             return decide_type(subject, claim.claim, self._stabilizers(), claim.span)
-        within = claim.within and require_error(self._run(claim.within), claim.within.span)
+        within = require_error(self._run(claim.within), claim.within.span) if claim.within else None
         return decide_equal(subject, self._run(claim.claim), claim.span, within)
 
     def _parse(self, expression: str) -> surface.Expression:

@@ -126,8 +126,8 @@ def decide(claim: Claim) -> Finding:
                 return found
             lacks[stage.func] = found.lack
             if found.final:
-                break
-    return Unknown("\n".join(filter(None, lacks.values())), found.final)
+                return Unknown("\n".join(filter(None, lacks.values())), final=True)
+    return Unknown("\n".join(filter(None, lacks.values())))
 
 
 def _engines(claim: Claim, seconds: float) -> Finding:

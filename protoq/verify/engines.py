@@ -34,7 +34,6 @@ class Attempt(NamedTuple):
 def first_answer(attempts: Iterable[Attempt], budget: Budget) -> Finding:
     """The first proof or refutation, or else a line for what each engine last ran out of."""
     lacks: dict[str, str] = {}
-    found: Finding = Unknown()
     for engine, run, share in (attempt for attempt in attempts if attempt.share):
         try:
             with progress(f"trying {engine}" if engine else "proving"):
@@ -50,8 +49,8 @@ def first_answer(attempts: Iterable[Attempt], budget: Budget) -> Finding:
         if found.lack:
             lacks[engine] = f"{engine}: {found.lack}" if engine else found.lack
         if found.final:
-            break
-    return Unknown("\n".join(lacks.values()), found.final)
+            return Unknown("\n".join(lacks.values()), final=True)
+    return Unknown("\n".join(lacks.values()))
 
 
 def equal(left: Circuit, right: Circuit, budget: Budget) -> Finding:

@@ -132,7 +132,7 @@ class _Flattening:
         result.steps += [(H, (slot,), 0) for slot in sorted(self.waiting)]
         result.outputs = tuple(map(slot_of, walk.outputs))
         result.bits = tuple(position for position, kind in enumerate(self.circuit.output_types) if kind is BIT)
-        distinct = {step for steps in set(spelt.values()) for step in steps or ()}
+        distinct = {step for steps in set(spelt.values()) if steps for step in steps}
         result.other_angles = any(slots and angle % EIGHTH for _, slots, angle in distinct)
         return result
 
