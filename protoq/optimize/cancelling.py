@@ -14,62 +14,53 @@ _UNORDERED = {gates.CZ: 2, gates.CCX: 2, gates.CCZ: 3}
 """How many of a gate's first wires may be given in any order."""
 
 
-class _Run:
-    """Gates in a row on one wire that all commute there. Two gates in the same runs on every wire can meet."""
-
-    __slots__ = ("basis", "before", "gates", "size")
-
-    def __init__(self, basis: Basis | Gate, before: _Run | None) -> None:
-        self.basis = basis
-        self.before = before
-        self.size = 0
-        self.gates: dict[Hashable, int] = {}
-        """The place of each gate whose last wire this is, by the gate and its other runs."""
-
-
 def cancel_gates(body: Body) -> Body:
+    """A run is gates in a row on one wire that commute there. Two gates in the same run on each wire can meet."""
+    if len({frozenset(wires) for _, wires in body.operations}) == len(body.operations):
+        return body
     places: list[Operation | None] = []
-    latest: dict[int, _Run | None] = {}
-    rules: dict[Action, tuple[Gate | None, tuple[Basis | Gate, ...] | None]] = {}
+    waiting: dict[Hashable, int] = {}
+    rules = {action: _rule(action) for action in {action for action, _ in body.operations}}
+    # Runs are numbered, and each has a kind, a length and the run before it. Run 0 is where nothing may pass.
+    kind_of: list[Basis | Gate | None] = [None]
+    length, before = [0], [0]
+    latest: dict[int, int] = {}
     for operation in body.operations:
         action, wires = operation
-        if action not in rules:
-            rules[action] = _rule(action)
-        gate, kinds = rules[action]
+        gate, inverse, kinds = rules[action]
         if kinds is None:
-            latest.update(dict.fromkeys(wires))
+            latest.update(dict.fromkeys(wires, 0))
             places.append(operation)
             continue
         if gate in _UNORDERED:
             wires = (*sorted(wires[: _UNORDERED[gate]]), *wires[_UNORDERED[gate] :])
         runs = []
         for wire, kind in zip(wires, kinds, strict=True):
-            run = latest.get(wire)
-            if run is None or run.basis is not kind:
-                run = latest[wire] = _Run(kind, run)
+            if kind_of[run := latest.get(wire, 0)] is not kind:
+                before.append(run)
+                run = latest[wire] = len(kind_of)
+                kind_of.append(kind)
+                length.append(0)
+            length[run] += 1
             runs.append(run)
-        others = runs[:-1]
-        if gate is not None and (partner := runs[-1].gates.pop((gate.inverse, *others), None)) is not None:
-            places[partner] = None
-            for wire, run in zip(wires, runs, strict=True):
-                run.size -= 1
-                if not run.size:
-                    latest[wire] = run.before
+        if gate is None or (partner := waiting.pop((inverse, *runs), None)) is None:
+            waiting[gate, *runs] = len(places)
+            places.append(operation)
             continue
-        if gate is not None:
-            runs[-1].gates[gate, *others] = len(places)
-        for run in runs:
-            run.size += 1
-        places.append(operation)
+        places[partner] = None
+        for wire, run in zip(wires, runs, strict=True):
+            length[run] -= 2
+            if not length[run]:
+                latest[wire] = before[run]
     return Body(list(filter(None, places)), body.phase)
 
 
-def _rule(action: Action) -> tuple[Gate | None, tuple[Basis | Gate, ...] | None]:
-    """The gate, if it may cancel, and the kind of run that it joins on each wire."""
+def _rule(action: Action) -> tuple[Gate | None, Gate | None, tuple[Basis | Gate, ...] | None]:
+    """The gate and its inverse, if it may cancel, and the kind of run that it joins on each wire."""
     gate = plain_gate(action)
-    if gate in (gates.H, gates.Y):
-        return gate, (gate,)
-    return None if gate is gates.RZ else gate, bases(action)
+    if gate is None or gate is gates.RZ:
+        return None, None, bases(action)
+    return gate, gate.inverse, (gate,) if gate in (gates.H, gates.Y) else bases(action)
 
 
 def absorb_hadamards(body: Body) -> Body:

@@ -34,7 +34,6 @@ class Plan:
 
     def __init__(self, root: Circuit) -> None:
         self.circuits = subcircuits(root)
-        self.uses = {circuit: Counter(circuit.actions) for circuit in self.circuits}
         self._own: dict[Circuit, int] = {}
         self._weight: dict[Circuit, int] = {}
         self._sizes: dict[Circuit, int] = {}
@@ -111,7 +110,7 @@ class Plan:
 
     def _survey(self, circuit: Circuit) -> None:
         own, called = 0, 1
-        for action, uses in self.uses[circuit].items():
+        for action, uses in circuit.uses.items():
             if isinstance(action, Call):
                 callee = resolve(action)
                 own += uses
@@ -137,7 +136,7 @@ class Plan:
             calls = _subroutine_calls(circuit)
             opened = {call: resolve(call) for call in calls if self._opens(call)}
             self._sizes[circuit] = self._own[circuit] + sum(
-                self.uses[circuit][call] * (call.repeats * self._sizes[callee] - 1) for call, callee in opened.items()
+                circuit.uses[call] * (call.repeats * self._sizes[callee] - 1) for call, callee in opened.items()
             )
             if not rotating.isdisjoint(opened.values()):
                 rotating.add(circuit)

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from protoq.circuit import gates
+from protoq.circuit.assertions import EQUAL_TO
 from protoq.circuit.circuit import Action, Barrier, Call, Circuit
 from protoq.circuit.hierarchy import resolve
 from protoq.optimize.cancelling import absorb_hadamards, cancel_gates
@@ -18,9 +19,6 @@ from protoq.optimize.resynthesis import resynthesize
 from protoq.optimize.toffolis import find_ands, measure_out, spell_toffolis
 from protoq.resources.limits import collector_paused
 from protoq.resources.progress import progress
-
-SOURCE = "optimized from"
-"""The key under which each circuit of a result remembers the one that it stands for."""
 
 _ROUNDS = 8
 _WORTH_ANOTHER_ROUND = 0.99
@@ -39,7 +37,7 @@ def minimize_t(circuit: Circuit) -> Circuit:
     """The same on every input for which the circuit is clean, in the fewest T gates found."""
     if "minimized" not in circuit.memo:
         plan = Plan(circuit)
-        measuring = any(plain_gate(action) in ENDS for uses in plan.uses.values() for action in uses)
+        measuring = any(plain_gate(action) in ENDS for part in plan.circuits for action in part.uses)
         circuit.memo["minimized"] = _improve_each(
             plan, lambda part, body: _minimized(body, plan.own_size(part), measuring), exact=not measuring
         )
@@ -66,7 +64,8 @@ def _improve_each(plan: Plan, improve: Callable[[Circuit, Body], Body], exact: b
                 circuit, actions=actions, operands=[wires for _, wires in body.operations], outputs=outputs,
                 wire_count=wire_count, phase=body.phase.radians(period=16), conjugation=conjugation,
             )  # fmt: skip
-            improved[circuit].memo[SOURCE] = circuit
+            if exact:
+                improved[circuit].memo[EQUAL_TO] = circuit.memo.get(EQUAL_TO, circuit)
             task.advance(plan.own_size(circuit))
     return improved[plan.kept[-1]]
 
@@ -97,20 +96,24 @@ def _cheapest(body: Body, most_gates: int | None = None) -> Body:
     if not body.count(gates.CCX, gates.CCZ):
         return _merged(body)
     ands = find_ands(body)
-    candidates = [_merged(spell_toffolis(body, ands))]
-    if ands:
-        whole = _merged(spell_toffolis(body, {}))
+    best = _merged(spell_toffolis(body, ands))
+    if ands and _tcount(whole := merge_rotations(spell_toffolis(body, {}))) < _tcount(best):
+        whole = _tidied(whole)
         if most_gates is None or len(whole.operations) <= most_gates:
-            candidates.append(whole)
-    return min(candidates, key=lambda body: (_tcount(body), len(body.operations)))
+            return whole
+    return best
 
 
 def _merged(body: Body) -> Body:
-    if body.count(gates.T, gates.TDG, gates.RZ):
-        body = merge_rotations(body)
-    if not body.count(gates.H, gates.RZ, *TURNS):
-        return body
-    return _repeated(lambda body: absorb_hadamards(merge_rotations(cancel_gates(body), cliffords=True)), body)
+    return _tidied(merge_rotations(body) if body.count(gates.T, gates.TDG, gates.RZ) else body)
+
+
+def _tidied(body: Body) -> Body:
+    def tidy(body: Body) -> Body:
+        body = cancel_gates(body)
+        return absorb_hadamards(merge_rotations(body, cliffords=True) if body.count(gates.RZ, *TURNS) else body)
+
+    return _repeated(tidy, body)
 
 
 def _repeated(improve: Callable[[Body], Body], body: Body) -> Body:

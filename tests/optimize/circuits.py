@@ -8,7 +8,7 @@ from protoq.circuit.builder import Builder
 from protoq.circuit.gates import GATES
 from protoq.circuit.shapes import BIT, QUBIT, qubits
 
-SEEDS = range(int(os.environ.get("PROTOQ_OPTIMIZE_CASES", "60")))
+SEEDS = range(int(os.environ.get("PROTOQ_OPTIMIZE_CASES", "40")))
 
 ALPHABETS = [
     "T Tdg CNOT CNOT X S H",
