@@ -22,6 +22,7 @@ from protoq.resources.progress import progress
 from protoq.text.files import read_source
 
 IMPORTABLE = ", ".join(f"`.{extension}`" for extension in ("pq", "sg", *FORMATS))
+_PRELUDE, _ORACLES = ((LIBRARY / name).resolve() for name in ("prelude.pq", "oracles.pq"))
 
 
 def library_names() -> list[str]:
@@ -39,7 +40,19 @@ def initial_scope() -> Scope:
 def library_module(name: str) -> Module:
     path = LIBRARY / f"{name}.pq"
     source = Source.of(path.read_text(encoding="utf-8"), f"stdlib/{name}.pq", path)
-    return Loader().module(source, built_in_scope() if name == "prelude" else None)
+    return Loader().module(source)
+
+
+def _outer_scope(path: Path | None) -> Scope:
+    """What a file starts with. The prelude has less than any other, and `oracles` has more."""
+    if path == _PRELUDE:
+        return built_in_scope()
+    scope = initial_scope()
+    if path == _ORACLES:
+        from protoq.lang.symbolic.natives import native_scope
+
+        scope.extend(native_scope())
+    return scope
 
 
 def circuit_constant(
@@ -76,14 +89,12 @@ class Loader:
             return False
 
     def module(self, source: Source, outer: Scope | None = None) -> Module:
-        if source.path is not None and outer is None and source.path.resolve() == LIBRARY / "prelude.pq":
-            outer = built_in_scope()
         path = source.path.resolve() if source.path else None
         if path is not None:
             self._under_way[path] = source.name
         try:
             with progress(f"checking {source.name}"), collector_paused():
-                return self.declare(parse_module(source), outer or initial_scope())
+                return self.declare(parse_module(source), outer or _outer_scope(path))
         finally:
             if path is not None:
                 del self._under_way[path]

@@ -6,6 +6,7 @@ Hence wires move only by guarded swaps, an input outlives the gate that would en
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from protoq.circuit import gates
@@ -31,9 +32,18 @@ def guarded(circuit: Circuit, conditions: int, controls: int) -> Circuit:
     """The circuit with that many bits and then qubits in front, acting only when all of them are 1."""
     key = ("guarded", conditions, controls)
     if key not in circuit.memo:
-        circuit.memo[key] = _Guarding(circuit, conditions, controls).run()
+        if controls and "controlled" in circuit.memo:
+            own = circuit.memo["controlled"](controls)
+            circuit.memo[key] = guarded(own, conditions, 0) if conditions else own
+        else:
+            circuit.memo[key] = _Guarding(circuit, conditions, controls).run()
     result: Circuit = circuit.memo[key]
     return result
+
+
+def offer_controlled(circuit: Circuit, make: Callable[[int], Circuit]) -> None:
+    """Give a circuit a cheaper form under so many controls than a control on each of its gates."""
+    circuit.memo["controlled"] = make
 
 
 class _Guarding:

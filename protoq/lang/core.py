@@ -209,6 +209,18 @@ def parameters_and_body(term: Term) -> tuple[list[Pattern], Term]:
     return parameters, term
 
 
+def arity(term: Term) -> int:
+    """How many arguments a known function takes before it does anything; 0 for any other term."""
+    match term:
+        case Global(_, Definition() as definition):
+            return len(parameters_and_body(definition.body)[0])
+        case Global(_, Constructor() as constructor):
+            return len(constructor.fields)
+        case Global(_, Primitive() | GateConstant() as constant):
+            return constant.arity
+    return 0
+
+
 def binders(pattern: Pattern) -> list[Binder]:
     found, pending = [], [pattern]
     while pending:

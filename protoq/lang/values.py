@@ -60,6 +60,12 @@ def instruction(gate: Gate, parameters: tuple[float, ...], span: Span) -> Instru
     return Instruction(gate, (summable(parameters[0]),) if gate is GPHASE else parameters, span=span)
 
 
+def require_wires(count: int) -> None:
+    if count > current_limits().gates:
+        raise exceeded("gates", f"this shape has {plural(count, 'wire')}, which is too many")
+    require_memory(count * _BYTES_PER_WIRE, f"a shape of {plural(count, 'wire')}")
+
+
 def input_shape(type_: Type, lengths: Sequence[int]) -> Shape:
     """The shape of a `box`, refused before it is made if it has too many wires."""
     remaining = iter(lengths)
@@ -72,9 +78,7 @@ def input_shape(type_: Type, lengths: Sequence[int]) -> Shape:
         if isinstance(part, Constructed) and part.head is types.LIST:
             item, each = build(part.arguments[0])
             if (length := next(remaining, None)) is not None:
-                if length * each > current_limits().gates:
-                    raise exceeded("gates", f"this shape has {plural(length * each, 'wire')}, which is too many")
-                require_memory(length * each * _BYTES_PER_WIRE, f"a shape of {plural(length * each, 'wire')}")
+                require_wires(length * each)
                 return ListShape((item,) * length), max(length * each, 1)
         if (shape := types.shape_of(part)) is None:
             raise ProtoqError("this `box` needs a shape")

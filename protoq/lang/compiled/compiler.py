@@ -215,7 +215,7 @@ class Compiler:
     def lift(self, body: Term) -> ast.expr:
         """A function of no arguments. A lambda has no effect, so it is made once and not at each `force`."""
         out, first_read = self.out, len(self.origins.reads)
-        made = self.atom(body) if isinstance(body, core.Lambda) or _arity(body) else None
+        made = self.atom(body) if isinstance(body, core.Lambda) or core.arity(body) else None
         with out.function(name := out.fresh(), 0):
             if made is None:
                 self.body([], [], body, None)
@@ -228,7 +228,7 @@ class Compiler:
     def application(self, term: Term) -> ast.expr:
         head, applications = core.spine(term)
         if isinstance(head, core.Global):
-            direct, applications = applications[: _arity(head)], applications[_arity(head) :]
+            direct, applications = applications[: core.arity(head)], applications[core.arity(head) :]
             arguments = [self.atom(application.argument) for application in direct]
             result = self.saturate(head, arguments, direct[-1].span if direct else head.span)
         else:
@@ -241,8 +241,8 @@ class Compiler:
     def saturate(self, head: core.Global, arguments: list[ast.expr], span: Span) -> ast.expr:
         """Call a known function, or wrap it in one closure for each argument still to come."""
         out, entity = self.out, head.entity
-        if missing := _arity(head) - len(arguments):
-            if isinstance(entity, core.Definition) and _arity(head) == 1:
+        if missing := core.arity(head) - len(arguments):
+            if isinstance(entity, core.Definition) and core.arity(head) == 1:
                 function = self.reference(entity)
                 self.origins.note_partial(self.names[entity], head, [])
                 return function
@@ -273,15 +273,3 @@ class Compiler:
 
 def _is(term: Term, definition: core.Definition) -> bool:
     return isinstance(term, core.Global) and term.entity is definition
-
-
-def _arity(term: Term) -> int:
-    """How many arguments a known function takes before it does anything; 0 for any other term."""
-    match term:
-        case core.Global(_, core.Definition() as definition):
-            return len(core.parameters_and_body(definition.body)[0])
-        case core.Global(_, types.Constructor() as constructor):
-            return len(constructor.fields)
-        case core.Global(_, core.Primitive() | core.GateConstant() as constant):
-            return constant.arity
-    return 0

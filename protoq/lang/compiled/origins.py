@@ -66,7 +66,7 @@ def origin(closure: FunctionType) -> tuple[core.Term, dict[core.Binder, Value]]:
     cells = zip(closure.__code__.co_freevars, closure.__closure__ or (), strict=True)
     enclosed = {name: cell.cell_contents for name, cell in cells}
     if ORIGINS not in closure.__globals__:
-        return _applied(*origin(enclosed["function"]), _in_order(enclosed["given"]))
+        return applied(*origin(enclosed["function"]), _in_order(enclosed["given"]))
     origins: Origins = closure.__globals__[ORIGINS]
     term, reads = origins.terms[closure.__name__]
     code, defaults = closure.__code__, closure.__defaults__ or ()
@@ -81,7 +81,7 @@ def origin(closure: FunctionType) -> tuple[core.Term, dict[core.Binder, Value]]:
     return term, environment
 
 
-def _applied(
+def applied(
     term: core.Term, environment: dict[core.Binder, Value], arguments: Sequence[Value]
 ) -> tuple[core.Term, dict[core.Binder, Value]]:
     for argument in arguments:
