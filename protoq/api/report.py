@@ -18,6 +18,12 @@ class Check:
     explanation: str = ""
     witness: tuple[str, ...] = ()
     """For a refutation where one was found: a basis input such as `"0110"`, or two whose relative phase differs."""
+    counterexample: str | None = None
+    """For a refuted `|=`: the last input of the witness, as a value written in `.pq`."""
+
+    def _as_dict(self) -> dict[str, Any]:
+        found = {} if self.counterexample is None else {"counterexample": self.counterexample}
+        return {"line": self.line, "verdict": self.verdict, **found}
 
 
 @dataclass(frozen=True)
@@ -35,4 +41,4 @@ class Report:
 
     def to_dict(self) -> dict[str, Any]:
         """What `protoq check --json` prints."""
-        return {"checks": [{"line": check.line, "verdict": check.verdict} for check in self.checks]}
+        return {"checks": [check._as_dict() for check in self.checks]}

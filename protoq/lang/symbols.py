@@ -32,7 +32,8 @@ def outline(module: Module) -> Outline:
 
 def _kind(type_: TypeName | Alias) -> str:
     if isinstance(type_, Alias):
-        return f"type, the same as {TypeWriter(type_.type).write(type_.type)}"
+        text = TypeWriter(type_.type).write(type_.type)
+        return f"type {text}" if text.split()[0] == type_.name else f"type, the same as {text}"
     if type_.span is None or not type_.constructors:
         return "wire type" if type_.wire else "type"
     return "data " + " | ".join(constructor.name for constructor in type_.constructors)

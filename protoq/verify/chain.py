@@ -81,7 +81,7 @@ def faithful(source: Circuit, result: Circuit) -> Finding:
 
 def within(left: Circuit, right: Circuit, error: float) -> Finding:
     """Whether `left ~[error] right`."""
-    _refuse_opaque([left, right])
+    refuse_opaque([left, right])
     budget = Budget(allowance([left, right]) + _SECONDS_FOR_MATRICES)
 
     def clean(circuit: Circuit) -> Finding:
@@ -110,7 +110,7 @@ def within(left: Circuit, right: Circuit, error: float) -> Finding:
 
 def decide(claim: Claim) -> Finding:
     """Pauli propagation comes last, but is polynomial on Clifford circuits, and often quick on narrow ones."""
-    _refuse_opaque(claim.circuits)
+    refuse_opaque(claim.circuits)
     seconds = allowance(claim.circuits)
     stages = [partial(_engines, claim, seconds), partial(_propagation, claim)]
     if not any(contents(circuit).non_clifford for circuit in claim.circuits):
@@ -179,7 +179,7 @@ def witnessed(finding: Finding, sides: Sequence[Circuit], least: float) -> Findi
     return replace(finding, reason=f"{finding.reason}\nwitness: {shown}") if shown else finding
 
 
-def _refuse_opaque(circuits: Iterable[Circuit]) -> None:
+def refuse_opaque(circuits: Iterable[Circuit]) -> None:
     for circuit in circuits:
         if contents(circuit).opaque:
             from protoq.verify.propagation.dilation_builder import dilate

@@ -1,11 +1,10 @@
-"""Runs a function on every input at once, which gives a network, and makes oracles of that."""
+"""Runs a function on every input at once, which gives a network."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from protoq.circuit.circuit import Circuit
 from protoq.diagnostics import Span
 from protoq.lang.faults import FAULTS, OracleError, evaluating, located
 from protoq.lang.symbolic.branches import Branches, DeadEndError
@@ -13,7 +12,6 @@ from protoq.lang.symbolic.codes import BoolCode, Code, Spec
 from protoq.lang.symbolic.interpreter import Interpreter
 from protoq.lang.values import Value
 from protoq.logic.network import FALSE, Literal, Network
-from protoq.logic.synthesis import phase_circuit, xor_circuit
 from protoq.resources.limits import current_limits
 
 
@@ -56,13 +54,3 @@ def trace_claim(spec: Spec, span: Span) -> Traced:
     except FAULTS as fault:
         error = located(fault, [span])
     raise error
-
-
-def xor_oracle(taken: Code, given: Code, function: Value) -> Circuit:
-    network, outputs, _ = trace(Spec(taken, given, None, function))
-    return xor_circuit(network, outputs, taken.shape, given.shape)
-
-
-def phase_oracle(taken: Code, function: Value) -> Circuit:
-    network, (output,), _ = trace(Spec(taken, BoolCode(), None, function))
-    return phase_circuit(network, output, taken.shape)
