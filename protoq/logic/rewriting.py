@@ -93,7 +93,7 @@ def _table(network: Network, terms: Sequence[int], opened: Sequence[int]) -> int
 def _forms() -> dict[int, _Form]:
     """By truth table, the form with no AND if there is one, and then with the fewest terms."""
     parities = [tuple(at for at in range(3) if mask >> at & 1) for mask in range(8)]
-    forms = [_Form(*three, negated) for three in product(parities, repeat=3) for negated in (0, 1)]
+    forms = map(_Form._make, product(parities, parities, parities, (0, 1)))
     found: dict[int, _Form] = {}
     for form in sorted(forms, key=lambda form: (bool(form.first), sum(map(len, form[:3])))):
         first, second, third = (reduce(xor, [_COLUMNS[at] for at in parity], 0) for parity in form[:3])

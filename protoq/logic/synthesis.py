@@ -47,10 +47,10 @@ def phase_circuit(network: Network, output: Literal, shape: Shape) -> Circuit:
     """Negates the basis states on which the literal is true. An AND at the very end is a CZ, and needs no ancilla."""
     network, (output,) = with_fewer_ands(network, [output])
     is_and, *operands = network.nodes[output >> 1]
-    computation = _Computation(network, operands if is_and else [output], shape)
-    if not is_and:
-        result = computation.parity(output)
-    elif (result := _linear_product(*(factors := [computation.parity(operand) for operand in operands]))) is None:
+    literals = operands if is_and else [output]
+    computation = _Computation(network, literals, shape)
+    factors = [computation.parity(literal) for literal in literals]
+    if (result := _linear_product(*factors) if is_and else factors[0]) is None:
         controls, _ = computation.controls(*factors)
         compute, turn = computation.finish()
         turn.add(CZ, controls)

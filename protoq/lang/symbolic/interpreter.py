@@ -242,11 +242,11 @@ class Interpreter:
 
     def _match(self, pattern: core.Pattern, value: Value, environment: Environment) -> Literal:
         """Bind the pattern's variables, and give the condition under which the value fits it."""
-        if type(pattern) is core.Binder:
+        if isinstance(pattern, core.Binder):
             environment[pattern] = value
             return TRUE
-        if type(pattern) is not core.Destructure:
-            wanted = pattern.value  # type: ignore[union-attr]
+        if isinstance(pattern, core.Literal):
+            wanted = int(pattern.value)
             return self.branches.arithmetic.equal(value, constant(wanted)) if type(value) is Word else value == wanted
         constructor, fits = pattern.constructor, TRUE
         if type(value) is Truth:
@@ -279,10 +279,10 @@ def _saturated(term: core.App) -> tuple[Any, list[core.Term], list[core.Pattern]
     head, applications = core.spine(term)
     if not isinstance(head, core.Global) or len(applications) != core.arity(head):
         return None
-    patterns, body = [], None
+    operands = [application.argument for application in applications]
     if isinstance(head.entity, core.Definition):
-        patterns, body = core.parameters_and_body(head.entity.body)
-    return head, [application.argument for application in applications], patterns, body
+        return head, operands, *core.parameters_and_body(head.entity.body)
+    return head, operands, [], None
 
 
 def _key(value: Value, depth: int) -> Hashable:
@@ -290,4 +290,4 @@ def _key(value: Value, depth: int) -> Hashable:
     kind = type(value)
     if kind is tuple and depth:
         return id(value) if len(value) == 3 else tuple([_key(part, depth - 1) for part in value])
-    return (kind, value) if kind in (int, bool, str, Truth, Word) else id(value)
+    return (kind.__name__, value) if kind in (int, bool, str, Truth, Word) else id(value)
