@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 from protoq.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from protoq.api.circuit import Circuit, Counts
+    from protoq.api.circuit import Circuit
+    from protoq.api.counting import Counts
     from protoq.api.hybrid import HybridProgram, HybridRun, QuantumBlock, RuntimeProgram
     from protoq.api.importing import from_qiskit
     from protoq.api.inferring import Inference
@@ -18,21 +19,25 @@ if TYPE_CHECKING:
     from protoq.api.report import Check, Report
     from protoq.api.signe import Morphism, SigneProgram
     from protoq.api.simulating import Simulation
+    from protoq.api.sweeps import Sweep
+    from protoq.circuit.profiling import CircuitCost, LineCost
     from protoq.diagnostics.errors import LimitError, ProtoqError
     from protoq.diagnostics.warning import ProtoqWarning
     from protoq.lang.results import Data, Opaque
     from protoq.resources.limits import limits
 
 __all__ = [
-    "Check", "Circuit", "Counts", "Data", "HybridProgram", "HybridRun", "Inference", "LimitError", "Morphism", "Opaque",
-    "Program", "ProtoqError", "ProtoqWarning", "PsttProgram", "PulseResult", "QuantumBlock", "QuipperProgram", "Report",
-    "RuntimeProgram", "Schedule", "ScheduledGate", "SigneProgram", "Simulation",
+    "Check", "Circuit", "CircuitCost", "Counts", "Data", "HybridProgram", "HybridRun", "Inference", "LimitError",
+    "LineCost", "Morphism", "Opaque", "Program", "ProtoqError", "ProtoqWarning", "PsttProgram", "PulseResult",
+    "QuantumBlock", "QuipperProgram", "Report", "RuntimeProgram", "Schedule", "ScheduledGate", "SigneProgram",
+    "Simulation", "Sweep",
     "from_qiskit", "limits", "load", "loads",
 ]  # fmt: skip
 
 # Each name is imported when it is first used, so that a command starts with only what it needs.
 _HOMES = {
-    "api.circuit": "Circuit Counts",
+    "api.circuit": "Circuit",
+    "api.counting": "Counts",
     "api.hybrid": "HybridProgram HybridRun QuantumBlock RuntimeProgram",
     "api.importing": "from_qiskit",
     "api.inferring": "Inference",
@@ -44,6 +49,8 @@ _HOMES = {
     "api.report": "Check Report",
     "api.signe": "Morphism SigneProgram",
     "api.simulating": "Simulation",
+    "api.sweeps": "Sweep",
+    "circuit.profiling": "CircuitCost LineCost",
     "diagnostics.errors": "LimitError ProtoqError",
     "diagnostics.warning": "ProtoqWarning",
     "resources.limits": "limits",

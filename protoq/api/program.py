@@ -38,6 +38,13 @@ class Program(ClaimScope):
         """Decide the claims that the file makes."""
         return Report()
 
+    def importing(self, *modules: str) -> Program:
+        """The same program, whose expressions may also use these modules. Only `.pq` has modules."""
+        raise ProtoqError(
+            "only a `.pq` expression can use a module",
+            help="to use a .sg or .qasm file beside other modules, leave FILE out and import it too",
+        )
+
     def _outline(self) -> Outline:
         return Outline()
 

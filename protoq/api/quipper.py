@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Callable, Iterable, Mapping
+from copy import copy
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from protoq.api.circuit import Circuit
 from protoq.api.program import Program
 from protoq.api.report import Check, Report
+from protoq.api.validation import require_text
 from protoq.diagnostics import ProtoqError, Source, Span
+from protoq.diagnostics.warning import warn
 from protoq.formats.readers import FORMATS
 from protoq.lang import core, results
+from protoq.lang.binding import ITEM, Binding, item, item_function, read_import, read_name
 from protoq.lang.compiled.evaluator import Evaluator
 from protoq.lang.faults import checking
 from protoq.lang.module import Claim, Module
@@ -25,6 +31,7 @@ from protoq.resources.progress import progress
 from protoq.text.outline import Outline
 
 if TYPE_CHECKING:
+    from protoq.api.sweeps import Sweep
     from protoq.verify.claims.syntax import Names
 
 
@@ -32,6 +39,7 @@ class QuipperProgram(Program):
     """A `.pq` file. Definitions that are evaluated once keep their values from one call to the next."""
 
     _description = "a .pq program"
+    _binding: Binding | None = None
 
     def __init__(self, source: Source, module: Module | None = None, evaluator: Evaluator | None = None) -> None:
         super().__init__(source)
@@ -70,6 +78,43 @@ class QuipperProgram(Program):
                 task.advance()
         return Report(tuple(checks))
 
+    def importing(self, *modules: str) -> QuipperProgram:
+        """The same program, whose expressions may also use `"arith"`, `"arith as a"` or a file such as `"lib.pq"`.
+
+        The program's own names hide theirs.
+        """
+        imports = [read_import(require_text("module", module)) for module in modules]
+        scope = Loader().declare(imports, self._module.scope).scope
+        scope.extend(self._module.scope.beyond(initial_scope()))
+        return self._within(scope, self._binding)
+
+    def sweep(
+        self, expression: str, name: str, values: str | Iterable[Any], measure: Callable[[Circuit], Any] = Circuit.count
+    ) -> Sweep:
+        """`measure` of the expression's circuit, with `name` bound to each of a Python list or of a `.pq` one."""
+        from protoq.api.sweeps import list_text, sweep
+
+        cases = self._bindings(require_text("name", name), list_text(values), require_text("expression", expression))
+        return sweep(name, cases, lambda bound: measure(bound.circuit(expression)))
+
+    def _bindings(self, name: str, items: str, expression: str | None) -> list[tuple[Any, QuipperProgram]]:
+        """Each item of a list, with this program as it is when `name` is that item."""
+        variable, written = read_name(name), parse_expression(Source.of(items, "<list>"))
+        if not isinstance(values := self._evaluate(written)[0], list) or not values:
+            problem = "this list is empty" if values == [] else "this is not a list of parameters"
+            raise ProtoqError(problem, written.span, help="give one such as `[8, 16, 32]` or `range 1 10`")
+        if expression is not None and not re.search(rf"(?<![\w.']){re.escape(name)}(?![\w'])", expression):
+            warn(f"`{expression}` does not mention `{name}`, so every row is the same", help=f"try `-e 'f {name}'`")
+        scope = self._module.scope.copy()
+        scope.values[ITEM] = item_function()
+        bindings = [Binding(variable, item(written, index, value)) for index, value in enumerate(values)]
+        return [(value, self._within(scope, binding)) for value, binding in zip(values, bindings, strict=True)]
+
+    def _within(self, scope: Scope, binding: Binding | None) -> QuipperProgram:
+        other = copy(self)
+        other._module, other._binding = replace(self._module, scope=scope), binding
+        return other
+
     def _decide(self, claim: Claim) -> Check:
         from protoq.api.claims import decide_equal, decide_type, require_error
 
@@ -87,7 +132,8 @@ class QuipperProgram(Program):
                     help="add `def main = ...`, or choose an expression with `-e`",
                 )
             return surface.Name(main.span or self._source.whole(), "main")
-        return parse_expression(Source.of(expression, "<expression>"))
+        parsed = parse_expression(Source.of(expression, "<expression>"))
+        return self._binding.around(parsed) if self._binding else parsed
 
     def _evaluate(
         self, expression: surface.Expression, reference: bool = False, trace: Callable[[str], object] | None = None

@@ -16,6 +16,10 @@ def add_subject(parser: ArgumentParser) -> None:
     """`FILE` and `-e EXPR`, which `load_program` and `load_circuit` read."""
     parser.add_argument("file", nargs="?", metavar="FILE", help="the program; with -e it may be left out")
     parser.add_argument("-e", "--expression", metavar="EXPR", help="what to use, in the file's scope (default: main)")
+    parser.add_argument(
+        "--import", dest="imports", action="append", default=[], metavar="MODULE",
+        help="let -e use a standard module, such as arith, or a file, such as lib.pq",
+    )  # fmt: skip
     add_settings(parser)
     parser.set_defaults(program=None)
 
@@ -71,6 +75,8 @@ def load_program(arguments: Namespace, unchecked: bool = False) -> Program:
         arguments.program = (
             loads("", unchecked=unchecked) if file is None else load_with_settings(file, arguments.set, unchecked)
         )
+    if arguments.imports:
+        arguments.program, arguments.imports = arguments.program.importing(*arguments.imports), []
     program: Program = arguments.program
     return program
 

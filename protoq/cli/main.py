@@ -19,8 +19,8 @@ COMMANDS = {
     "type": "print the type of a program",
     "check": "type-check files and decide their checks",
     "equal": "decide whether the circuits of two files are equal",
-    "count": "count a circuit's gates, wires, depth and time",
-    "draw": "draw a circuit as text, SVG, PNG or PDF",
+    "count": "count a circuit's gates, wires, depth and time, and profile it",
+    "draw": "draw a circuit as text, a picture, LaTeX or a web page",
     "sim": "simulate a circuit without noise",
     "export": "write a circuit as OpenQASM, Stim or Quipper",
     "infer": "print a circuit's stabilizer type",
@@ -58,7 +58,7 @@ def _join_dashed_values(words: list[str]) -> list[str]:
     """Let `--input -+` and `--from -Z` through, which argparse would take for two flags."""
     joined: list[str] = []
     for word in words:
-        if joined and joined[-1] in ("-e", "--expression", "--input", "--from") and word.startswith("-"):
+        if joined and joined[-1] in ("-e", "--expression", "--input", "--from", "--expect") and word.startswith("-"):
             joined[-1] = f"{'--expression' if joined[-1] == '-e' else joined[-1]}={word}"
         else:
             joined.append(word)

@@ -1,4 +1,4 @@
-"""What `sim` and `pulse` share in printing a result."""
+"""What `count`, `sim` and `pulse` share in printing a result."""
 
 from __future__ import annotations
 
@@ -37,6 +37,14 @@ def listed(outcomes: Mapping[str, float], most: int = _LINES_OF_A_SUMMARY) -> li
     if len(outcomes) <= most:
         return list(outcomes)
     return nlargest(_LINES_OF_A_SUMMARY, outcomes, key=outcomes.__getitem__)
+
+
+def table(header: Sequence[str], rows: Sequence[Sequence[str]], labelled: bool = False) -> Iterator[str]:
+    """Columns aligned to the right, but for a first column of labels."""
+    widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
+    for first, *rest in (header, *rows):
+        cells = [cell.rjust(width) for cell, width in zip(rest, widths[1:], strict=True)]
+        yield "  ".join([first.ljust(widths[0]) if labelled else first.rjust(widths[0]), *cells])
 
 
 def remainder(outcomes: Mapping[str, float], shown: Sequence[str]) -> Iterator[str]:

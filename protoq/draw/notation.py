@@ -7,6 +7,7 @@ from math import isclose, isfinite, pi
 
 from protoq.circuit.circuit import Call, Instruction
 from protoq.circuit.gates import DELAY, Gate
+from protoq.circuit.profiling import NAMELESS
 from protoq.circuit.shapes import BIT, QUBIT, WireType
 from protoq.diagnostics.errors import rounded
 from protoq.diagnostics.render import printable
@@ -57,12 +58,12 @@ def gate_caption(gate: Gate, parameters: tuple[float, ...]) -> str:
 
 
 def call_caption(call: Call) -> str:
-    """`qft† ×3`. A subcircuit with no name goes by its gate if it has only one, and privacy is not shown."""
-    name, actions = (call.circuit.name or "").lstrip("_"), call.circuit.actions
+    """`qft† ×3`. A subcircuit with no name goes by its gate if it has only one."""
+    name, actions = call.circuit.name or "", call.circuit.actions
     if not name and len(actions) == 1 and isinstance(only := actions[0], Instruction) and len(only.inputs) == 1:
         name = gate_caption(only.gate, only.parameters) if len(call.circuit.input_types) == 1 else ""
     repeats = f" ×{show_count(call.repeats)}" if call.repeats > 1 else ""
-    return f"{show_name(name or 'circuit')}{'†' * call.inverted}{repeats}"
+    return f"{show_name(name or NAMELESS)}{'†' * call.inverted}{repeats}"
 
 
 def wire_name(kind: WireType, row: int) -> str:

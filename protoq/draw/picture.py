@@ -15,6 +15,7 @@ from protoq.draw.figures import COLOURS, FONT_SIZE, INK, text_width
 from protoq.draw.layout import Cell, Layout, Mark, folds
 from protoq.draw.notation import show_count
 from protoq.draw.planning import Summary
+from protoq.draw.sketch import Bundle, item_of
 from protoq.draw.symbols import Form, Symbol, links
 from protoq.resources.limits import require_memory
 
@@ -29,6 +30,7 @@ _LEAD = 6.0
 _SMALL = 6.5
 _NOTE = 8.0
 _AXIS = 20.0
+_BUNDLE = 1.6
 _RADII = {Form.DOT: 2.3, Form.TARGET: 5.0, Form.CROSS: 3.4, Form.GROUND: 5.0, Form.BARRIER: 2.0}
 _FILLS = {Form.GATE: "white", Form.BLOCK: "#e3eef7", Form.METER: "#f0f0f0"}
 _BAND, _RULE, _FAINT = "#fbe9d0", "#cccccc", "#555555"
@@ -67,7 +69,7 @@ def _face(symbol: Symbol) -> str:
 
 
 def _port_width(symbol: Symbol) -> float:
-    return text_width(str(max(symbol.ports)), _SMALL) + 2 if symbol.ports else 0
+    return max(text_width(port, _SMALL) for port in symbol.ports) + 2 if symbol.ports else 0
 
 
 def _width(symbol: Symbol) -> float:
@@ -125,14 +127,17 @@ class _Page:
         captions = self.layout.left_captions(self.wires[column], column == 0)
         if self.layout.times:
             return captions
-        return {row: text.replace(str(row), str(row).translate(_SUBSCRIPTS), 1) for row, text in captions.items()}
+        return {
+            row: text if row in self.layout.labels else text.replace(str(row), str(row).translate(_SUBSCRIPTS), 1)
+            for row, text in captions.items()
+        }
 
     def draw(self) -> float:
         """Draw every fold, and say where the notes may go."""
         layout = self.layout
         named = {text for column in range(layout.columns + 1) for text in self.captions(column).values()}
         margin = max(map(text_width, named), default=0) + 4 + _LEAD
-        beyond = max((text_width(text, _NOTE) + 4 for text in layout.right_captions().values()), default=0)
+        beyond = max((text_width(text, _NOTE) + 4 for text in layout.right_captions.values()), default=0)
         y = 0.0
         for run in _even_folds(self.widths, self.room - margin - _LEAD - 20, beyond):
             y = self.fold(run, margin, y) + _ROW * 1.6
@@ -167,13 +172,18 @@ class _Page:
                 start, end = (stops[indices[0]], y), (stops[indices[-1] + 1], y)
                 start = (start[0] + self.clearance(run.start + indices[0] - 1, row) * (indices[0] > 0), y)
                 end = (end[0] - self.clearance(run.start + indices[-1], row) * (indices[-1] < len(run)), y)
-                if kind in (QUBIT, BIT):
-                    self.canvas.wire(start, end, kind is BIT)
+                if isinstance(kind, Bundle) and kind.item is QUBIT:
+                    self.canvas.band(start[0], end[0], y, _BUNDLE, INK)
+                elif item_of(kind) in (QUBIT, BIT):
+                    self.canvas.wire(start, end, item_of(kind) is BIT)
                 else:
                     self.canvas.line(start, end, colour=COLOURS[1])
         for column, right in zip(run, edges[1:], strict=True):
             if tag := self.layout.tags.get(Cell(column, row)):
-                self.canvas.text((right - 2, y - 5.5), tag, "right", _SMALL, COLOURS[0])
+                if tag.startswith("/"):
+                    x = right - text_width(tag, _SMALL) - 2
+                    self.canvas.line((x - 2, y + 4), (x + 2, y - 4))
+                self.canvas.text((right - 2, y - 5.5), tag.removeprefix("/"), "right", _SMALL, COLOURS[0])
 
     def clearance(self, column: int, row: int) -> float:
         """How far short of a column's middle a wire stops, to leave room for the text of a state."""
@@ -183,7 +193,7 @@ class _Page:
     def ends(self, run: range, left: float, right: float) -> None:
         for row, text in self.captions(run.start).items():
             self.canvas.text((left - 4, self.y_of[row]), text, "right")
-        captions = self.layout.right_captions()
+        captions = self.layout.right_captions
         if run.stop < self.layout.columns:
             captions = {row: "⋯" for row, kind in enumerate(self.wires[run.stop]) if kind}
         for row, text in captions.items():
@@ -230,7 +240,7 @@ class _Page:
             return
         canvas.text((x + _port_width(symbol) / 2, y), _face(symbol), size=FONT_SIZE)
         for row, port in enumerate(symbol.ports, symbol.top):
-            canvas.text((x - width / 2 + 2.5, self.y_of[row]), str(port), "left", _SMALL, _FAINT)
+            canvas.text((x - width / 2 + 2.5, self.y_of[row]), port, "left", _SMALL, _FAINT)
 
     def sign(self, form: Form, centre: Point) -> None:
         (x, y), r = centre, _RADII[form]

@@ -11,8 +11,10 @@ from protoq.circuit.circuit import Circuit
 from protoq.circuit.counting import tally, width
 from protoq.circuit.shapes import WireType
 from protoq.draw import unfolding
-from protoq.draw.layout import Layout, lay_out, lay_out_timed
+from protoq.draw.layout import Layout, arrange, lay_out_timed
+from protoq.draw.naming import input_names
 from protoq.draw.notation import show_angle, show_count, show_name
+from protoq.draw.sketch import sketch
 from protoq.resources.limits import require_memory
 
 _MOST_CELLS = 20_000
@@ -28,10 +30,17 @@ class Summary:
 
 def plan(circuit: Circuit, timed: bool = False, unfold: int | None = None) -> Layout | Summary:
     """`unfold` is how many levels of subcircuits to open, whatever the size. A timed drawing opens them all."""
+    names = input_names(circuit)
     for shown in _candidates(circuit, timed, unfold):
-        layout = lay_out_timed(shown) if timed else lay_out(shown)
+        if timed:
+            layout = lay_out_timed(shown, names)
+        else:
+            drawn = sketch(shown, names)
+            if unfold is None and len(drawn.steps) > unfolding.MOST_OPERATIONS:
+                continue
+            layout = arrange(drawn)
         cells = layout.rows * layout.columns
-        if unfold is not None or cells <= _MOST_CELLS:
+        if unfold is not None or (cells <= _MOST_CELLS and (timed or layout.rows <= unfolding.MOST_ROWS)):
             require_memory(cells * _BYTES_PER_CELL, f"a drawing of {layout.rows:,} rows and {layout.columns:,} columns")
             layout.notes = _notes(circuit, shown, layout)
             return layout
@@ -71,7 +80,8 @@ def _summary(circuit: Circuit, timed: bool) -> Summary:
         "gates": ", ".join(listed) or "none",
     }
     title = f"a circuit too large to draw{' on a time axis' * timed}"
-    return Summary((title, *(f"  {name + ':':<9}{value}" for name, value in rows.items())))
+    lines = [f"  {name + ':':<9}{value}" for name, value in rows.items()]
+    return Summary((title, *lines, "`protoq draw -o FILE.html` shows a circuit of any size"))
 
 
 def _wires(types: Sequence[WireType]) -> str:

@@ -35,7 +35,7 @@ class Symbol:
     text: str = ""
     classical: bool = False
     height: int = 1
-    ports: tuple[int, ...] = ()
+    ports: tuple[str, ...] = ()
     """Which of a block's wires is on each of its rows, unless they come in order."""
 
     @property
@@ -53,7 +53,7 @@ _LOGIC = {
 }
 
 
-def symbols_of(action: Action, rows: Sequence[int]) -> tuple[Symbol, ...]:
+def symbols_of(action: Action, rows: Sequence[int], ports: Sequence[str] = ()) -> tuple[Symbol, ...]:
     """From top to bottom. An action with no wires of its own needs one more row, after those of its guards."""
     if isinstance(action, Barrier):
         return tuple(Symbol(Form.BARRIER, row) for row in sorted(rows))
@@ -61,7 +61,7 @@ def symbols_of(action: Action, rows: Sequence[int]) -> tuple[Symbol, ...]:
     guards = action.conditions + controls
     found = [Symbol(Form.DOT, row, classical=index < action.conditions) for index, row in enumerate(rows[:guards])]
     if isinstance(action, Call):
-        found += _blocks(call_caption(action), rows[guards:])
+        found += _blocks(call_caption(action), rows[guards:], ports)
     else:
         found += _gate_symbols(action.rooted[0], action.parameters, controls > 0, rows[guards:])
     return tuple(sorted(found, key=lambda symbol: symbol.top))
@@ -88,10 +88,10 @@ def _gate_symbols(gate: Gate, parameters: tuple[float, ...], controlled: bool, r
     return [Symbol(Form.GATE, rows[0], gate_caption(gate, parameters))]
 
 
-def _blocks(text: str, rows: Sequence[int]) -> Iterator[Symbol]:
+def _blocks(text: str, rows: Sequence[int], ports: Sequence[str] = ()) -> Iterator[Symbol]:
     """One box for each run of neighbouring rows, so that no box hides a wire that it does not touch."""
-    port = {row: index for index, row in enumerate(rows)}
-    in_order = list(rows) == list(range(rows[0], rows[0] + len(rows)))
+    port = {row: ports[index] if ports else str(index) for index, row in enumerate(rows)}
+    in_order = not ports and list(rows) == list(range(rows[0], rows[0] + len(rows)))
     for _, pairs in groupby(enumerate(sorted(rows)), lambda pair: pair[1] - pair[0]):
         run = [row for _, row in pairs]
         yield Symbol(

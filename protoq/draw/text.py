@@ -11,6 +11,7 @@ from protoq.circuit.shapes import BIT, WireType
 from protoq.draw.layout import Cell, Layout, Mark, folds
 from protoq.draw.notation import show_count
 from protoq.draw.planning import Summary, plan
+from protoq.draw.sketch import Bundle, item_of
 from protoq.draw.symbols import Form, Symbol, links
 
 Line = list[str]
@@ -68,7 +69,7 @@ class _Sheet:
             return
         columns = [self.column(index, marks) for index, marks in enumerate(layout.by_column())]
         widths = [len(column[0]) for column in columns]
-        right = {row: self.cells(" " + text) for row, text in layout.right_captions().items()}
+        right = {row: self.cells(" " + text) for row, text in layout.right_captions.items()}
         beyond = max(map(len, right.values()), default=0)
         runs = [range(len(columns))]
         if width is not None and self.margin([0]) + sum(widths) + 2 + beyond > width:
@@ -145,7 +146,7 @@ class _Sheet:
         return self.cells(_SIGNS.get(symbol.form, symbol.text))
 
     def symbol_width(self, symbol: Symbol) -> int:
-        ports = len(str(max(symbol.ports))) + 1 if symbol.ports else 0
+        ports = max(len(self.cells(port)) for port in symbol.ports) + 1 if symbol.ports else 0
         return len(self.face(symbol)) + ports + 2 * (symbol.form in _BOXED) + 2 * (symbol.height > 1)
 
     def symbol(self, symbol: Symbol, column: int, block: list[Line], centre: int) -> None:
@@ -163,15 +164,15 @@ class _Sheet:
             for line in block[first:last]:
                 _write(line, left, "│" + " " * (width - 2) + "│")
         for offset, row in enumerate(range(symbol.top, symbol.bottom + 1)):
-            port = str(symbol.ports[offset]) if symbol.ports else ""
+            port = self.cells(symbol.ports[offset]) if symbol.ports else []
             sides = self.sides(self.wires[column][row], self.wires[column + 1][row], symbol.height > 1)
-            _write(block[_line_of(row)], left, sides[0] + port.ljust(width - 2) + sides[1])
+            _write(block[_line_of(row)], left, [sides[0], *port, *" " * (width - 2 - len(port)), sides[1]])
         _write(block[(first + last) // 2], left + width - len(face) - 1 - (symbol.height > 1), face)
 
     def sides(self, before: WireType | None, after: WireType | None, tall: bool) -> str:
         if not self.unicode:
             return "||" if tall else "[]"
-        return {None: "│", BIT: "╡"}.get(before, "┤") + {None: "│", BIT: "╞"}.get(after, "├")
+        return {None: "│", BIT: "╡"}.get(item_of(before), "┤") + {None: "│", BIT: "╞"}.get(item_of(after), "├")
 
 
 def _line_of(row: int) -> int:
@@ -179,7 +180,7 @@ def _line_of(row: int) -> int:
 
 
 def _stroke(kind: WireType | None, busy: bool = False) -> str:
-    return " " if kind is None else "═" if kind is BIT else "━" if busy else "─"
+    return " " if kind is None else "═" if item_of(kind) is BIT else "━" if busy or isinstance(kind, Bundle) else "─"
 
 
 def _write(line: Line, start: int, cells: Sequence[str]) -> None:

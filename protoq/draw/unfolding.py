@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Hashable, Iterator
-from itertools import accumulate
 
 from protoq.circuit.angles import multiply_phase
 from protoq.circuit.builder import Builder
@@ -13,21 +12,26 @@ from protoq.circuit.counting import tally, width
 from protoq.circuit.hierarchy import resolve
 from protoq.circuit.walk import flatten
 from protoq.diagnostics import plural
+from protoq.draw.sketch import most_alive
 from protoq.resources.limits import current_limits, exceeded, require_memory
 
 MOST_ROWS = 128
 MOST_OPERATIONS = 2_000
+MOST_TO_BUNDLE = 30_000
 
 _OPEN_WHOLLY_UP_TO = 500
 _OPEN_PARTLY_UP_TO = 100
 """A drawing that must keep some boxes is an overview, so it stays shorter."""
 _MOST_ROUNDS = 100
+_MOST_WIRES_TO_BUNDLE = 300_000
 _BYTES_PER_OPERATION = 4_000
 
 
 def unfoldings(circuit: Circuit) -> Iterator[Circuit]:
-    """Equal circuits of few enough operations and wires to draw, from the most open to the least."""
+    """Equal circuits that may be small enough to draw, at least once bundled, from the most open to the least."""
     if not _is_small(circuit):
+        if len(circuit.actions) <= MOST_TO_BUNDLE and len(circuit.calls) * circuit.wire_count <= _MOST_WIRES_TO_BUNDLE:
+            yield _open(circuit, ())
         return
     if tally(circuit).steps + tally(circuit).barriers <= _OPEN_WHOLLY_UP_TO and width(circuit) <= MOST_ROWS:
         yield flatten(circuit, barriers=True)
@@ -69,8 +73,7 @@ def _require_room(operations: int) -> None:
 def _is_small(circuit: Circuit) -> bool:
     if len(circuit.actions) > MOST_OPERATIONS or len(circuit.input_types) > MOST_ROWS:
         return False
-    changes = (len(action.outputs) - len(action.inputs) for action in circuit.actions)
-    return max(accumulate(changes, initial=len(circuit.input_types))) <= MOST_ROWS
+    return most_alive(circuit) <= MOST_ROWS
 
 
 def _growth(circuit: Circuit) -> dict[Call, int]:
@@ -104,7 +107,7 @@ def _open(circuit: Circuit, chosen: Collection[Call]) -> Circuit:
     builder = Builder(circuit.input_shape)
     builder.phase = circuit.phase
     place = dict(enumerate(builder.inputs))
-    unwrapped = {call: _unwrapped(call) for part in (circuit, *map(resolve, chosen)) for call in part.calls}
+    unwrapped = {call: unwrap(call) for part in (circuit, *map(resolve, chosen)) for call in part.calls}
     for action, wires in circuit.operations:
         if not isinstance(action, Call) or action not in chosen:
             builder.replay(unwrapped[action] if isinstance(action, Call) else action, wires, place)
@@ -121,9 +124,9 @@ def _open(circuit: Circuit, chosen: Collection[Call]) -> Circuit:
     return builder.finish([place[wire] for wire in circuit.outputs], circuit.output_shape, name=circuit.name)
 
 
-def _unwrapped(call: Call) -> Call:
+def unwrap(call: Call) -> Call:
     """`repeat`, `invert` and `control` each wrap a call in a nameless circuit. One box can show them all."""
-    while _is_wrapper(call.circuit):
+    while is_wrapper(call.circuit):
         (inner,) = call.circuit.calls
         if call.controls and inner.conditions:
             break  # conditions come first among a call's wires, so merging these would reorder them
@@ -134,7 +137,7 @@ def _unwrapped(call: Call) -> Call:
     return call
 
 
-def _is_wrapper(circuit: Circuit) -> bool:
+def is_wrapper(circuit: Circuit) -> bool:
     if circuit.name or circuit.phase or len(circuit.actions) != 1 or not boxes(circuit):
         return False
     (call,), (wires,) = circuit.calls, circuit.operands

@@ -58,7 +58,7 @@ class Outcomes:
             table, totals = self._totals(states, weights)
             listed = np.flatnonzero(totals > NEGLIGIBLE)
             self.require_room(len(listed))
-            self.found = dict(zip(_strings(table[:, listed]), _tidy(totals[listed]).tolist(), strict=True))
+            self.found = dict(zip(bit_strings(table[:, listed]), _tidy(totals[listed]).tolist(), strict=True))
         else:
             counts = self.random.multinomial(self.shots, weights)
             states.select(np.flatnonzero(counts))
@@ -128,7 +128,7 @@ class Outcomes:
         else:
             table = self._table(states)
         self.require_room(len(self.found) + len(counts))
-        for key, total in zip(_strings(table), counts.tolist(), strict=True):
+        for key, total in zip(bit_strings(table), counts.tolist(), strict=True):
             self.found[key] = self.found.get(key, 0) + total
 
 
@@ -142,7 +142,7 @@ def _many(count: int) -> str:
     return f"2^{count.bit_length() - 1}" if count.bit_count() == 1 else rounded(count)
 
 
-def _strings(table: Flags) -> list[str]:
+def bit_strings(table: Flags) -> list[str]:
     width, count = table.shape
     text = (np.ascontiguousarray(table.T).view(np.uint8) + ord("0")).tobytes().decode()
     return [text[start : start + width] for start in range(0, len(text), width)] if width else [""] * count

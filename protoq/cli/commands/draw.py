@@ -1,11 +1,13 @@
-"""Draw a circuit as text folded to the terminal's width, or as an SVG, PNG or PDF picture.
+"""Draw a circuit as text folded to the terminal's width, as an SVG, PNG or PDF picture, as quantikz or as a web page.
 
 Subcircuits are opened while the drawing stays small, and are otherwise named boxes. A circuit that is still too large
-is summarised by its counts, unless --unfold is given.
+is summarised by its counts, unless --unfold is given. The web page takes any size: a click opens a subcircuit, and
+a flame graph shows where the gates are.
 
 examples:
   protoq draw examples/qft.pq -e "family 4"
   protoq draw examples/teleport.pq --timed -o teleport.pdf
+  protoq draw -e "modexp 32 7 (2 ^ 32 - 5)" --import arith -o modexp.html
 """
 
 from __future__ import annotations
@@ -13,15 +15,15 @@ from __future__ import annotations
 import os
 from argparse import ArgumentParser, Namespace
 
+from protoq.api.drawing import drawing_format
 from protoq.cli import terminal
 from protoq.cli.arguments import add_output, add_subject, load_circuit, whole_number
-from protoq.diagnostics import ProtoqError
-from protoq.draw.figures import FORMATS
+from protoq.text.files import require_writable
 
 
 def configure(parser: ArgumentParser) -> None:
     add_subject(parser)
-    add_output(parser, "write a .svg, .png or .pdf picture, or a .txt file")
+    add_output(parser, "write a .svg, .png or .pdf picture, a .tex figure, a .html page, or a .txt file")
     parser.add_argument("--timed", action="store_true", help="place the gates on a time axis, with their labels")
     parser.add_argument(
         "--unfold", type=whole_number(0), metavar="N", help="open exactly N levels of subcircuits, and draw any size"
@@ -34,16 +36,11 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     output, width = arguments.output, arguments.width
-    extension = os.path.splitext(output or "")[1].lower().removeprefix(".")
-    if extension not in (*FORMATS, "txt", ""):
-        raise ProtoqError(
-            f"cannot tell what kind of drawing `{output}` should be",
-            help="end its name with `.svg`, `.png`, `.pdf` or `.txt`",
-        )
-    circuit = load_circuit(arguments)
-    if extension in FORMATS:
-        circuit.save_picture(output, width=width, timed=arguments.timed, unfold=arguments.unfold)
+    if os.path.splitext(output or "")[1].lower() not in (".txt", ""):
+        require_writable(output, drawing_format(output))
+        load_circuit(arguments).save_picture(output, width=width, timed=arguments.timed, unfold=arguments.unfold)
         return 0
+    circuit = load_circuit(arguments)
     if output is None:
         width = width or terminal.columns()
     unicode = not arguments.ascii and (output is not None or terminal.has_unicode())

@@ -15,6 +15,7 @@ from protoq.api.pulses import MAPS, SOLVERS, PulseResult
 from protoq.cli.arguments import UsageError, add_json, add_output, add_sampling
 from protoq.cli.commands.schedule import add_scheduling, load_schedule
 from protoq.cli.outcomes import listed, print_result, remainder
+from protoq.cli.sweeping import add_sweep, run_sweep
 from protoq.draw.figures import figure_format
 
 
@@ -25,6 +26,7 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--solver", choices=SOLVERS, help="default: channels, or full if the chip has crosstalk")
     parser.add_argument("--map", choices=MAPS, default="serial", help="how to spread trajectories (default: serial)")
     add_sampling(parser, "also count this many samples; it is the number of trajectories too")
+    add_sweep(parser)
     add_json(parser)
     add_output(parser, "also plot each qubit's populations under its pulses, to a .svg, .png or .pdf file")
 
@@ -32,11 +34,13 @@ def configure(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     if arguments.map != "serial" and arguments.solver != "trajectories":
         raise UsageError(f"--map {arguments.map} needs --solver trajectories")
-    if arguments.output is not None:
-        figure_format(arguments.output)
     chosen = {
         name: getattr(arguments, name) for name in ("input", "noiseless", "solver", "shots", "seed", "map", "drag")
     }
+    if arguments.sweep:
+        return run_sweep(arguments, lambda bound: load_schedule(bound).pulse(**chosen))
+    if arguments.output is not None:
+        figure_format(arguments.output)
     result = load_schedule(arguments).pulse(**chosen, plot=arguments.output)
     print_result(result, _table, arguments)
     return 0

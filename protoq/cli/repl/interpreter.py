@@ -177,8 +177,9 @@ def _split_flags(parser: ArgumentParser, text: str) -> tuple[list[str], str]:
         names = "|".join(map(re.escape, action.option_strings))
         if not names or action.dest == "expression":
             continue
-        # A stabilizer type has spaces, so after the expression it need not be quoted.
-        bare = r"(?<=\S --from ).+?(?=\s--\w|$)|\S+" if "--from" in action.option_strings else r"\S+"
+        # A stabilizer type or a list has spaces, so after the expression it need not be quoted.
+        spaced = rf"[\w']+=\[[^][]*\]|(?<=\S {names} ).+?(?=\s--\w|\s-o\s|$)|\S+"
+        bare = spaced if action.option_strings[0] in ("--from", "--expect", "--for") else r"\S+"
         value = "" if action.nargs == 0 else rf"""(?:=|\s+)("[^"]*"|'[^']*'|{bare})"""
         while found := re.search(rf"(?<!\S)(?:{names}){value}(?!\S)", text):
             flags.append(action.option_strings[-1] + ("=" + found[1].strip("\"'") if value else ""))
