@@ -104,8 +104,8 @@ def drawing_format(path: str | os.PathLike[str]) -> str:
     extension = os.path.splitext(path)[1].lower().removeprefix(".")
     if (format := "html" if extension == "htm" else extension) not in (*FORMATS, *_DOCUMENTS):
         raise ProtoqError(
-            f"cannot tell what kind of drawing `{os.fspath(path)}` should be",
-            help="end its name with `.svg`, `.png`, `.pdf`, `.tex` or `.html`",
+            f"cannot tell what kind of picture `{os.fspath(path)}` should be",
+            help="end its name with `.svg`, `.png`, `.pdf`, `.tex` or `.html`; text goes in a `.txt` file",
         )
     return format
 

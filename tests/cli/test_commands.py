@@ -35,7 +35,7 @@ def test_count_has_the_specified_keys(cli):
     counts = json.loads(cli("count", "-e", "\\(a, b) -> CNOT (H a, b)", "--json").out)
     assert counts == {
         "inputs": 2, "outputs": 2, "size": 2, "width": 2, "depth": 2, "duration_ns": 60, "exact": True, "tcount": 0,
-        "gates": {"H": 1, "CNOT": 1},
+        "gates": {"H": 1, "CNOT": 1}, "t_decomposed": 0, "rotations": 0, "tdepth": 0, "qubits": 2,
     }  # fmt: skip
 
 
@@ -97,7 +97,7 @@ def test_output_survives_an_ascii_locale():
         assert result.returncode == status
         assert (result.stdout + result.stderr).isascii()
         assert b"Traceback" not in result.stderr
-    assert process("run", "-e", "print (box (\\q -> meas (H q)))", env=environment).stdout == b"q0 --[H]--[M]==\n"
+    assert process("run", "-e", "print (box (\\q -> meas (H q)))", env=environment).stdout == b"q --[H]--[M]==\n"
 
 
 def test_a_closed_pipe_is_silent():

@@ -18,7 +18,7 @@ def test_text_is_folded_to_the_terminal_unless_a_width_is_given(cli, monkeypatch
     assert 30 < max(map(len, cli("draw", TELEPORT, "--width", "50").out.splitlines())) <= 50
 
 
-@pytest.mark.parametrize(("name", "start"), [("a.svg", b"<?xml"), ("a.Png", b"\x89PNG"), ("a.txt", b"q0 ")])
+@pytest.mark.parametrize(("name", "start"), [("a.svg", b"<?xml"), ("a.Png", b"\x89PNG"), ("a.txt", b"q ")])
 def test_files(cli, tmp_path, name, start):
     assert cli("draw", TELEPORT, "-o", tmp_path / name) == (0, "", "")
     assert (tmp_path / name).read_bytes().startswith(start)

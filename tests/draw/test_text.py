@@ -128,15 +128,14 @@ def test_the_empty_circuit():
 
 
 def test_what_is_too_large_is_summarised():
-    builder = Builder(qubits(100_000))
-    builder.gate(gates.H, 7)
-    assert draw_text(meta.repeat(10**13, builder.finish(builder.inputs, builder.input_shape))) == picture("""
+    assert draw_text(fourier(130)) == picture("""
         a circuit too large to draw
-          inputs:  100000 Qubit
-          outputs: 100000 Qubit
-          size:    10000000000000
-          width:   100000
-          gates:   10000000000000 H
+          inputs:  130 Qubit
+          outputs: 130 Qubit
+          size:    8515
+          width:   130
+          gates:   8385 CP, 130 H
+        `protoq draw -o FILE.html` shows a circuit of any size
     """)
 
 
