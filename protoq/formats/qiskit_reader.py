@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from math import isfinite
 from typing import Any
 
 from qiskit import circuit as qk
+from qiskit import synthesis
 from qiskit.circuit import library
 from qiskit.circuit.classical import expr, types
 from qiskit.exceptions import QiskitError
-from qiskit.quantum_info import Clifford, Operator
+from qiskit.quantum_info import Clifford, Operator, SparsePauliOp
 
 from protoq.circuit import gates
 from protoq.circuit.circuit import Circuit, Instruction
 from protoq.circuit.gates import Gate
 from protoq.circuit.shapes import QUBIT, tuple_shape
 from protoq.diagnostics import ProtoqError
+from protoq.diagnostics.warning import warn
 from protoq.formats.qiskit_writer import to_qiskit
 from protoq.formats.registers import formulas
 from protoq.formats.registers.assembly import Assign, Choose, Command, Readout, Repeat, assemble
@@ -25,6 +27,7 @@ from protoq.formats.registers.layout import swaps
 from protoq.formats.registers.unitaries import (
     STANDARD,
     Duration,
+    Standard,
     Step,
     barrier_steps,
     called,
@@ -54,8 +57,19 @@ _COMPARISONS = {
 _BITWISE = {"BIT_AND": "&", "LOGIC_AND": "&", "BIT_OR": "|", "LOGIC_OR": "|", "BIT_XOR": "^"}
 
 
-def from_qiskit(circuit: Any, *, names_are_unique: bool = False) -> Circuit:
-    """`names_are_unique` promises that gates of one name and parameters are the same, as they are in OpenQASM."""
+class Prepared(qk.Gate):  # type: ignore[misc]
+    """A gate that passes through Qiskit's parser with its meaning already known."""
+
+    def __init__(self, standard: Standard, *angles: float) -> None:
+        super().__init__("prepared", standard.width, list(angles))
+        self.standard = standard
+
+
+def from_qiskit(circuit: Any, *, names_are_unique: bool = False, renamed: Mapping[str, str] | None = None) -> Circuit:
+    """`names_are_unique` promises that gates of one name and parameters are the same, as they are in OpenQASM.
+
+    `renamed` gives the true name of any gate that goes by another.
+    """
     if not isinstance(circuit, qk.QuantumCircuit):
         raise ProtoqError(f"`from_qiskit` takes a `QuantumCircuit`, not a `{type(circuit).__name__}`")
     if circuit.parameters:
@@ -69,7 +83,7 @@ def from_qiskit(circuit: Any, *, names_are_unique: bool = False) -> Circuit:
         )
     bits = range(circuit.num_clbits)
     with room_for_hierarchy():
-        commands = _Reader(names_are_unique, len(bits)).block(circuit, range(circuit.num_qubits), bits)
+        commands = _Reader(names_are_unique, len(bits), renamed).block(circuit, range(circuit.num_qubits), bits)
         return assemble(commands, circuit.num_qubits, bits)
 
 
@@ -85,8 +99,18 @@ def power(steps: Sequence[Step], width: int, exponent: float) -> list[Step]:
     return _Reader(False).unitary(library.UnitaryGate(matrix))
 
 
+def matrix_steps(matrix: Sequence[Sequence[complex]]) -> list[Step]:
+    """A unitary whose first qubit is the least significant, as gates."""
+    try:
+        gate = library.UnitaryGate(matrix)
+    except ValueError:
+        raise ProtoqError("this matrix is not unitary") from None
+    return _Reader(False).unitary(gate)
+
+
 class _Reader:
-    def __init__(self, names_are_unique: bool, bit_count: int = 0) -> None:
+    def __init__(self, names_are_unique: bool, bit_count: int = 0, renamed: Mapping[str, str] | None = None) -> None:
+        self.renamed = renamed or {}
         self.bit_count = bit_count
         self.variables: dict[Any, range] = {}
         """The bits that hold each classical variable, after the circuit's own."""
@@ -178,6 +202,13 @@ class _Reader:
         width = operation.num_qubits
         if isinstance(operation, qk.AnnotatedOperation):
             return self.annotated(operation)
+        if isinstance(operation, Prepared):
+            return operation.standard.steps(tuple([_angle(angle, "an angle") for angle in operation.params]), None)
+        if isinstance(operation, library.PauliEvolutionGate) and not _is_exact(operation):
+            warn(
+                "a `PauliEvolutionGate` is read as the product formula that Qiskit runs, which only approximates it",
+                help="for the exact evolution, give it `synthesis=MatrixExponential()`",
+            )
         if isinstance(operation, Clifford):
             return self.unitary(operation.to_instruction())
         if isinstance(operation, qk.Delay):
@@ -209,7 +240,7 @@ class _Reader:
         return steps
 
     def defined(self, operation: Any) -> list[Step]:
-        name, width = operation.name, operation.num_qubits
+        name, width = self.renamed.get(operation.name, operation.name), operation.num_qubits
         definition = _definition(operation)
         if operation.num_clbits or (definition is None and not (width and hasattr(operation, "params"))):
             raise ProtoqError(f"the instruction `{name}` has no definition, so it cannot be part of a circuit")
@@ -294,12 +325,24 @@ def _definition(operation: Any) -> Any:
 
 
 def _is_plainly_controlled(operation: Any) -> bool:
-    """`CUGate` has a phase that its base gate lacks, and some controlled gates bring ancillas."""
+    """`CUGate` has a phase that its base gate lacks, and some controlled gates bring ancillas.
+
+    Binding a parameter reaches the definition of a controlled gate, but not that of its base gate.
+    """
     return (
         isinstance(operation, qk.ControlledGate)
         and operation.num_qubits == operation.num_ctrl_qubits + operation.base_gate.num_qubits
         and len(operation.params) == len(operation.base_gate.params) != _CU_PARAMETERS
+        and not (operation.params and getattr(_definition(operation.base_gate), "parameters", None))
     )
+
+
+def _is_exact(evolution: Any) -> bool:
+    if not isinstance(evolution.synthesis, synthesis.SuzukiTrotter):
+        return isinstance(evolution.synthesis, synthesis.MatrixExponential)
+    parts = evolution.operator if isinstance(evolution.operator, list) else [evolution.operator]
+    sums = [part if isinstance(part, SparsePauliOp) else SparsePauliOp.from_sparse_observable(part) for part in parts]
+    return len(SparsePauliOp.sum(sums).group_commuting()) <= 1
 
 
 def _under(control: Any, steps: list[Step], width: int) -> list[Step]:

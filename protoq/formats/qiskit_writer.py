@@ -31,6 +31,17 @@ def to_qiskit(circuit: Circuit) -> Any:
     return writer.result
 
 
+def is_claimed(name: str) -> bool:
+    """Whether Qiskit takes any gate of this name for an operation of its own, and looks for parts that it lacks."""
+    from qiskit.circuit import CircuitInstruction, Gate
+
+    try:
+        CircuitInstruction(Gate(name, 1, [0.0]))
+    except Exception:
+        return True
+    return False
+
+
 class _Writer:
     def __init__(self, layout: Layout) -> None:
         import qiskit.circuit
@@ -95,7 +106,7 @@ class _Writer:
     def operation(self, instruction: Instruction) -> Any:
         gate, parameters = instruction.gate, instruction.parameters
         if gate.opaque:
-            name = gate.name + "_" * (gate.name in self.standard)  # Qiskit knows its own gates by name alone
+            name = gate.name + "_" * (gate.name in self.standard or is_claimed(gate.name))
             return self.qiskit.Gate(name, len(gate.inputs), list(parameters))
         if gate is gates.DELAY:
             if len(parameters) > 1 and all(parameters):

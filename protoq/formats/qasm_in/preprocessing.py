@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from bisect import bisect_right
+from collections.abc import Sequence
 from functools import cached_property
 
 from protoq.diagnostics import Label, ProtoqError, Source, Span
@@ -11,13 +12,17 @@ from protoq.resources.limits import current_limits, exceeded
 from protoq.text.files import read_source
 from protoq.text.scanning import LOOK_ALIKES, describe_character
 
-LIBRARIES = ("qelib1.inc", "stdgates.inc")
+LIBRARIES = ("qelib1.inc", "stdgates.inc", "hqslib1.inc", "hqslib1_dev.inc", "braket_gates.inc")
 
 _COMMENT_OR_STRING = re.compile(r'//[^\n]*|/\*.*?(?:\*/|\Z)|"[^"\n]*"', re.DOTALL)
 _NOT_LINE_FEED = re.compile(r"[^\n]")
 _INCLUDE = re.compile(r"""include(?<!\winclude)\s*(?:"([^"\n]*)"|'([^'\n]*)')\s*;""")
 _VERSION = re.compile(r"[\s;]*OPENQASM\s+(\d[\d.]*)")
-_SIGNS_OF_VERSION_3 = re.compile(r"stdgates\.inc|\b(?:qubit|bit|gphase|input|const|for|while|def)\b|[@$]")
+_SIGNS_OF_VERSION_3 = re.compile(
+    r"stdgates\.inc|\b(?:qubit|bit|gphase|input|const|for|while|def)\b|[@$]|[^\W\x00-\x7fπ]"
+)
+_SIGNS_OF_A_DIALECT = re.compile(r'"hqslib1|if(?<!\wif)\s*\(\s*\w+\s*[\[!<>)]')
+_GPHASE = re.compile(r"(\w+\s+)?(?<!\w)gphase\b")
 _UNUSUAL = re.compile(r'"[^"\n]*"|[^\n -~]')
 _SPELLINGS = {"→": "->", "π": "pi", "≠": "!=", "≤": "<=", "≥": ">="}
 _BRACKET = re.compile(r"[(\[{]|[)\]}]")
@@ -27,16 +32,36 @@ _TOKEN = re.compile(r'[\w$.]+|"[^"\n]*"|->|[=!<>]=|\S')
 class QasmText:
     """The text that the parser sees, and the way back from a place in it to the user's files."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, version: int | None = None) -> None:
         self.source = source
         self._pieces: list[str] = []
         self._starts: list[int] = []
         self._origins: list[tuple[Source, int]] = []
         self._length = 0
         code = _code_of(source)
-        self.version = _version_of(source, code)
+        self.version = version or _version_of(source, code)
+        self.states_version = bool(_VERSION.match(code))
         self._expand(source, code, [])
         self.text = "".join(self._pieces)
+
+    @cached_property
+    def is_dialect(self) -> bool:
+        """It is OpenQASM 2 with some of version 3 in it, as pytket and PennyLane write."""
+        text = self.text
+        first = _GPHASE.search(text, max(text.find("gphase") - 40, 0)) if "gphase" in text else None
+        has_gphase = first is not None and (first[1] or "").strip() not in ("gate", "opaque", "qreg", "creg")
+        return self.version == 2 and (has_gphase or bool(_SIGNS_OF_A_DIALECT.search(text)))
+
+    def without_lines(self, stretches: Sequence[tuple[int, int, str]]) -> str:
+        """The text with each stretch of whole lines replaced by one line, which `offset` counts by from now on."""
+        pieces, starts, position = [], [], 0
+        for start, end, line in [*stretches, (len(self.text), 0, "")]:
+            kept = self.text[position:start]
+            starts += [position + offset for offset in Source("", kept).line_starts]
+            pieces += [kept, line]
+            position = end
+        self._line_starts = starts
+        return "".join(pieces)
 
     def span(self, start: int, end: int) -> Span:
         """The user's text behind a stretch of the prepared text, cut at the end of its first line."""
@@ -71,7 +96,7 @@ class QasmText:
 
     def check_nesting(self) -> None:
         depth, most = 0, current_limits().nesting
-        if self.version == 2 and max(map(len, self.text.split(";"))) <= most:
+        if self.version == 2 and not self.is_dialect and max(map(len, self.text.split(";"))) <= most:
             return  # there, brackets nest only within a statement
         for bracket in _BRACKET.finditer(self.text):
             depth += 1 if bracket[0] in "([{" else -1

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+from functools import partial
+from string import ascii_uppercase
 
 from qiskit import qasm2
 from qiskit.circuit import library
@@ -10,8 +12,10 @@ from qiskit.exceptions import QiskitError
 
 from protoq.circuit.circuit import Circuit
 from protoq.diagnostics import ProtoqError, Span, did_you_mean, plural
+from protoq.formats.qasm_in.dialects import DIALECTS
 from protoq.formats.qasm_in.preprocessing import QasmText
-from protoq.formats.qiskit_reader import from_qiskit
+from protoq.formats.qiskit_reader import Prepared, from_qiskit
+from protoq.formats.qiskit_writer import is_claimed
 from protoq.resources.limits import require_memory
 from protoq.text.numerals import parse_whole
 
@@ -27,6 +31,11 @@ _BYTES_PER_WIRE = 1000
 _LEGACY = {custom.name: custom for custom in qasm2.LEGACY_CUSTOM_INSTRUCTIONS} | {
     "u0": qasm2.CustomInstruction("u0", 1, 1, lambda _: library.IGate(), builtin=True)
 }
+_DIALECTS = {
+    name: qasm2.CustomInstruction(name, gate.angles, gate.width, partial(Prepared, gate), builtin=True)
+    for name, gate in DIALECTS.items()
+    if name not in _LEGACY and name[0].islower() and gate.width
+}
 
 
 def read_qasm2(text: QasmText) -> Circuit:
@@ -36,12 +45,17 @@ def read_qasm2(text: QasmText) -> Circuit:
         raise ProtoqError("this number is too large", text.token(huge.start(1)))
     # A name that the file gives a meaning of its own keeps that meaning.
     legacy = [custom for name, custom in _LEGACY.items() if declared.get(name, "opaque") == "opaque"]
+    legacy += [custom for name, custom in _DIALECTS.items() if name not in declared]
+    renamed = _renamings(text, declared)
     _require_parameters(text, [custom.name for custom in legacy if custom.num_params and custom.name not in declared])
     try:
+        code = text.text
+        for name, own in renamed.items():
+            code = re.sub(rf"\b{own}\b", name, code)
         parsed = qasm2.loads(
-            text.text, include_path=(), custom_instructions=legacy, custom_classical=qasm2.LEGACY_CUSTOM_CLASSICAL
+            code, include_path=(), custom_instructions=legacy, custom_classical=qasm2.LEGACY_CUSTOM_CLASSICAL
         )
-        return from_qiskit(parsed, names_are_unique=True)
+        return from_qiskit(parsed, names_are_unique=True, renamed=renamed)
     except (QiskitError, ArithmeticError, ValueError, RecursionError) as error:
         raise _located(text, str(getattr(error, "message", error)), [*declared, *_LEGACY, "measure", "reset"]) from None
     except ProtoqError as error:
@@ -57,6 +71,13 @@ def _declarations(text: QasmText) -> dict[str, str]:
             wires += parse_whole(found[3][:30])
             require_memory(wires * _BYTES_PER_WIRE, f"declaring {plural(wires, 'wire')}", text.span(*found.span(3)))
     return declared
+
+
+def _renamings(text: QasmText, declared: dict[str, str]) -> dict[str, str]:
+    """From a name of the same length to each of the file's gates that Qiskit would take for one of its own."""
+    claimed = [name for name, keyword in declared.items() if keyword in ("gate", "opaque") and is_claimed(name)]
+    others = {name: [name[:-1] + letter for letter in ascii_uppercase] for name in claimed}
+    return {next((other for other in others[name] if other not in text.text), name): name for name in claimed}
 
 
 def _require_parameters(text: QasmText, library_gates: list[str]) -> None:

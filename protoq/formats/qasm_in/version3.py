@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
@@ -12,20 +12,24 @@ from openqasm3 import ast
 from protoq.circuit import gates
 from protoq.circuit.circuit import Circuit, Instruction
 from protoq.diagnostics import ProtoqError, plural
+from protoq.diagnostics.warning import warn
+from protoq.formats.qasm_in import directives as directives
 from protoq.formats.qasm_in import values as values
-from protoq.formats.qasm_in.expressions import Evaluator, Variable
-from protoq.formats.qasm_in.gates import GateLibrary
+from protoq.formats.qasm_in.gates import GateLibrary, repeated_gap
+from protoq.formats.qasm_in.inputs import input_value, require_inputs
+from protoq.formats.qasm_in.numbers import width_of
 from protoq.formats.qasm_in.preprocessing import QasmText
 from protoq.formats.qasm_in.syntax import parse
-from protoq.formats.qasm_in.values import Bits, Qubits, Value
+from protoq.formats.qasm_in.values import Array, Bits, Qubits, Value, Variable
+from protoq.formats.qasm_in.variables import BYTES_PER_WIRE, Variables, addresses
 from protoq.formats.registers import formulas
-from protoq.formats.registers.assembly import Assign, Choose, Command, Readout, Repeat, assemble
+from protoq.formats.registers.assembly import Choose, Command, Readout, Repeat, assemble
 from protoq.formats.registers.formulas import Formula, Stored
 from protoq.formats.registers.unitaries import barrier_steps, delay_steps
-from protoq.resources.gate_budget import Tab
 from protoq.resources.limits import recursion_room, require_memory
 
-_BYTES_PER_WIRE = 500
+_PASSES_FOLLOWED = 256
+"""After so many passes that differ only in known bits, those are taken as unknown, so that the loop can repeat."""
 _DEEPEST_CALLS = 20_000
 """The parser recurses partly on the C stack, which this leaves well short of its end."""
 
@@ -40,39 +44,47 @@ _REFUSED = {
     "CalibrationDefinition": ("a `defcal`", "define the gate with `gate`"),
     "CalibrationStatement": ("a `cal` block", None),
 }
-_IGNORED = ("Pragma", "CalibrationGrammarDeclaration", "QuantumNop")
+_IGNORED = ("CalibrationGrammarDeclaration", "QuantumNop")
 
 
-def read_qasm3(text: QasmText) -> Circuit:
-    reader = _Reader(text)
+def read_qasm3(text: QasmText, inputs: Mapping[str, object]) -> Circuit:
+    reader = _Reader(text, inputs)
     try:
         with recursion_room(_DEEPEST_CALLS):
-            reader.run(parse(text))
+            statements = parse(text)
+            declared = [node for node in statements if isinstance(node, ast.IODeclaration)]
+            require_inputs(inputs, [node.identifier.name for node in declared if node.io_identifier.name == "input"])
+            definitions = (ast.QuantumGateDefinition, ast.SubroutineDefinition)
+            reader.library.own_names = {node.name.name for node in statements if isinstance(node, definitions)}
+            reader.run(statements)
     except RecursionError:
         raise ProtoqError(f"the expressions or definitions in `{text.source.name}` are nested too deeply") from None
-    circuit = assemble(reader.commands, reader.qubit_count, reader.output_bits)
+    bits = [bit for node, output in reader.outputs for bit in reader.located(node, reader.output_bits, output)]
+    circuit = assemble(reader.commands, reader.qubit_count, bits or reader.global_bits, gives_bits=bool(bits))
     return replace(circuit, physical=tuple(range(reader.qubit_count))) if reader.physical else circuit
 
 
-class _Reader(Evaluator):
-    def __init__(self, text: QasmText) -> None:
+class _Reader(Variables):
+    def __init__(self, text: QasmText, inputs: Mapping[str, object]) -> None:
         super().__init__(text)
-        self.commands: list[Command] = []
-        self.commands_by_scope = [self.commands]
-        self.qubit_count = self.bit_count = 0
-        self.output_bits: list[int] = []
+        self.inputs = inputs
+        self.outputs: list[tuple[Any, Variable]] = []
+        self.global_bits: list[int] = []
+        self.qubit_count = 0
         self.physical = False
         self.library = GateLibrary(self, self.gate_body)
         self.subroutines: dict[str, Any] = {}
         self.running: set[str] = set()
-        self.first_assignable = 0
-        """Scopes before this lie outside a branch on bits, so a number in them changes only by moving into bits."""
-        self.shallowest_assigned = 0
-        self.tab = Tab("this program")
 
     def run(self, statements: Sequence[Any]) -> None:
         self.tab.add(len(statements))
         for statement in statements:
+            if isinstance(statement, list):
+                self.tab.add(len(statement))
+                self.commands += self.library.applied_plainly(statement)
+                continue
+            for annotation in getattr(statement, "annotations", ()):
+                directives.annotation(self, annotation)
             self.located(statement, self.statement, statement)
 
     def statement(self, node: Any) -> None:
@@ -93,13 +105,17 @@ class _Reader(Evaluator):
             case ast.ClassicalAssignment(target, symbol, source):
                 value = self.value(source)
                 if symbol.name != "=":
-                    value = self.arithmetic(values.binary, symbol.name[:-1], self.value(target), value)
+                    value = self.updated(node, symbol.name[:-1], target, value)
                 self.assign(target, value)
             case ast.BranchingStatement(condition, then, otherwise):
                 self.choose([(self.value(condition, values.truth), then)], otherwise)
             case ast.ForInLoop():
                 self.loop(node)
-            case ast.Box(_, body):
+            case ast.Pragma():
+                self.commands += directives.pragma(self, node)
+            case ast.Box(length, body):
+                if length is not None:
+                    warn("the length of this `box` is ignored", self.span(length), help="to wait, use `delay`")
                 self.commands += self.block(body)
             case ast.ExpressionStatement(expression):
                 self.value(expression)
@@ -109,6 +125,12 @@ class _Reader(Evaluator):
                 self.switch(node)
             case _ if type(node).__name__ not in _IGNORED:
                 self.declaration(node)
+
+    def updated(self, node: Any, symbol: str, target: Any, value: Value) -> Value:
+        """The right side of an assignment such as `+=`."""
+        if symbol == "~":
+            raise ProtoqError("`~=` has no meaning", help="write `a = ~b`")
+        return self.binary(node, symbol, self.value(target), value)
 
     def declaration(self, node: Any) -> None:
         match node:
@@ -122,111 +144,64 @@ class _Reader(Evaluator):
             case ast.QubitDeclaration(name, size):
                 self.declare(name.name, Variable(Qubits(self.new_qubits(self.register_size(node)), size is None)))
             case ast.AliasStatement(name, aliased):
-                self.declare(name.name, Variable(self.value(aliased)))
+                if not isinstance(value := self.place(aliased), Qubits | Bits | Array):
+                    raise ProtoqError(f"`let` names qubits or bits, not {values.describe(value)}", help="use `const`")
+                self.declare(name.name, Variable(value))
             case ast.ConstantDeclaration(kind, name, initial):
                 value = self.converted(self.value(initial), kind)
                 if isinstance(value, Bits):
                     values.number(value)
                 self.declare(name.name, Variable(value, constant=True))
-            case ast.IODeclaration(direction, _, name) if direction.name == "input":
-                raise ProtoqError(
-                    f"the input `{name.name}` has no value, so this is not yet a circuit",
-                    help="give it one: write `const` in place of `input`, and add `= ...`",
-                )
+            case ast.IODeclaration(direction, kind, name) if direction.name == "input":
+                self.declare(name.name, self.variable(input_value(self.inputs, name.name, kind), kind))
             case ast.IODeclaration(_, kind, name):
-                self.classical(kind, name.name, None)
+                self.outputs.append((node, self.classical(kind, name.name, None)))
             case ast.ClassicalDeclaration(kind, name, initial):
                 self.classical(kind, name.name, initial)
             case _:
                 what, help = _REFUSED.get(type(node).__name__, ("this statement", None))
                 raise ProtoqError(f"{what} cannot be part of a circuit", help=help)
 
-    def declare(self, name: str, variable: Variable) -> None:
-        if self.scopes[-1].setdefault(name, variable) is not variable:
-            raise ProtoqError(f"`{name}` is already defined")
-
-    def classical(self, kind: Any, name: str, initial: Any) -> None:
-        if isinstance(kind, ast.BitType):
-            value = self.stored(0, self.register_size(kind)) if initial is None else self.stored_bits(initial, kind)
-            if len(self.scopes) == 1:
-                self.output_bits += _addresses(value)
-            self.declare(name, Variable(value, kind))
+    def classical(self, kind: Any, name: str, initial: Any) -> Variable:
+        is_register = isinstance(kind, ast.BitType)
+        if is_register and isinstance(initial, ast.QuantumMeasurement):
+            values.word(measured := self.measure(initial), self.register_size(kind))
+            variable = Variable(measured, kind)
         else:
-            zero = values.Duration(0) if isinstance(kind, ast.DurationType) else 0
-            self.declare(name, self.variable(zero if initial is None else self.value(initial), kind))
+            variable = self.blank(kind) if initial is None else self.variable(self.value(initial), kind)
+        if is_register and len(self.scopes) == 1:
+            self.global_bits += addresses(variable.value)
+        self.declare(name, variable)
+        return variable
 
-    def stored_bits(self, initial: Any, kind: Any) -> Bits:
-        width = self.register_size(kind)
-        if not isinstance(initial, ast.QuantumMeasurement):
-            return self.stored(self.value(initial), width)
-        values.word(measured := self.measure(initial), width)
-        return measured
-
-    def variable(self, value: Value, kind: Any) -> Variable:
-        value = self.converted(value, kind)
+    def output_bits(self, variable: Variable) -> list[int]:
+        """Those of a variable that is declared with `output`, least significant first."""
+        if isinstance(value := variable.value, Array):
+            return [bit for element in value.elements() for bit in self.output_bits(element)]
         if isinstance(value, Bits):
-            width = max(self.width(kind) or 0, len(value.word))
-            value = Bits(self.stored(Bits(values.resized(value, width)), width).word, isinstance(kind, ast.IntType))
-        return Variable(value, kind)
-
-    def width(self, kind: Any) -> int | None:
-        """How many bits hold a boolean or an integer of this type. Bits cannot hold a number of any other."""
-        if isinstance(kind, ast.IntType | ast.UintType):
-            return self.size(kind) or values.DEFAULT_WIDTH
-        return 1 if isinstance(kind, ast.BoolType) else None
-
-    def move_into_bits(self, name: str) -> None:
-        """Keep a variable in bits from now on. They are set in its own scope, so before any branch that is open."""
-        depth, variable = self.find(name)
-        if isinstance(variable.value, Bits) or variable.type is None:
-            return
-        if (width := self.width(variable.type)) is None:
-            raise ProtoqError(
-                f"`{name}` would depend on bits, which have values only as the circuit runs",
-                help="only a `bit`, `bool`, `int` or `uint` can",
-            )
-        bits = self.new_bits(width)
-        self.commands_by_scope[depth].append(Assign(bits, values.word(variable.value, width)))
-        variable.value = Bits([Stored(bit) for bit in bits], isinstance(variable.type, ast.IntType))
-        self.shallowest_assigned = min(self.shallowest_assigned, depth)
-
-    def stored(self, value: Value, width: int) -> Bits:
-        bits = self.new_bits(width)
-        self.commands.append(Assign(bits, values.word(value, width)))
-        return Bits([Stored(bit) for bit in bits])
-
-    def assign(self, target: Any, value: Value) -> None:
-        name = target.name if isinstance(target, ast.Identifier) else target.name.name
-        depth, variable = self.find(name)
-        if whole := variable.type is not None and isinstance(target, ast.Identifier):
-            value = self.converted(value, variable.type)
-            if depth < self.first_assignable or isinstance(value, Bits):
-                self.move_into_bits(name)
-        if isinstance(variable.value, Bits) and not variable.constant:
-            bits = _addresses(self.value(target))
-            if whole and isinstance(value, Bits) and len(value.word) <= len(bits):
-                value = Bits(values.resized(value, len(bits)))
-            self.commands.append(Assign(bits, values.word(value, len(bits))))
-        elif not whole:
-            raise ProtoqError(f"`{name}` cannot be assigned" + " a part at a time" * (variable.type is not None))
-        else:
-            variable.value = value
-            self.shallowest_assigned = min(self.shallowest_assigned, depth)
+            return addresses(value)
+        if (width := self.width(variable.type) or width_of(value)) is None:
+            warn(f"this output is {values.describe(value)}, and is left out", self.span(variable.type))
+            return []
+        return addresses(self.stored(value, width))
 
     def measure(self, node: Any, target: Any = None) -> Bits:
         if not isinstance(node, ast.QuantumMeasurement):
             title = f"`{node.name.name}` cannot give a result from qubits"
             raise ProtoqError(title, self.span(node), help="write `measure`, or call a `def` as `f(q)`")
-        if isinstance(target, ast.Identifier) and self.width(self.find(target.name)[1].type):
-            self.assign(target, measured := self.measure(node))
-            return measured
+        if target is not None:
+            variable = self.find(target.name if isinstance(target, ast.Identifier) else target.name.name)
+            if variable.constant or not isinstance(variable.value, Bits) or variable.value.numeric:
+                self.assign(target, measured := self.measure(node))
+                return measured
         qubits = self.qubits(node.qubit).indices
-        bits = self.new_bits(len(qubits)) if target is None else self.value(target, _addresses)
+        bits = self.new_bits(len(qubits)) if target is None else addresses(self.located(target, self.place, target))
         if len(bits) != len(qubits):
             raise ProtoqError(f"cannot measure {plural(len(qubits), 'qubit')} into {plural(len(bits), 'bit')}")
         self.tab.add(len(qubits))
         span = self.span(node)
         self.commands += [Readout(qubit, bit, span) for qubit, bit in zip(qubits, bits, strict=True)]
+        self.memory.forget(bits)
         return Bits([Stored(bit) for bit in bits])
 
     def all_of(self, operands: Sequence[Any]) -> Sequence[int]:
@@ -254,16 +229,19 @@ class _Reader(Evaluator):
 
     def choose(self, cases: list[tuple[Formula, Sequence[Any]]], otherwise: Sequence[Any]) -> None:
         """Run the first case whose condition holds."""
-        before = self.first_assignable
-        blocks = []
+        before, is_certain = self.first_assignable, True
+        blocks, written = [], []
         for condition, statements in [*cases, (True, otherwise)]:
             if not isinstance(condition, bool):
-                self.first_assignable = len(self.scopes)
+                self.first_assignable, is_certain = len(self.scopes), False
             if condition is not False:
+                mark = len(self.memory.writes)
                 blocks.append((condition, self.block(statements)))
+                written += [] if is_certain else self.memory.undo(mark)
             if condition is True:
                 break
         self.first_assignable = before
+        self.memory.forget(written)
         commands = blocks.pop()[1]
         for condition, block in reversed(blocks):
             commands = [Choose(condition, block, commands)]
@@ -281,26 +259,34 @@ class _Reader(Evaluator):
         """A loop whose passes are all alike stays a repetition, and any other is written out."""
         items, count = self.items(node.set_declaration)
         for passes, item in enumerate(items):
-            counter = self.variable(item, node.type)
+            counter = self.variable(self.current(item), node.type, deeper=1)
             before, self.shallowest_assigned = self.shallowest_assigned, len(self.scopes)
+            mark, is_stale, gap = len(self.memory.writes), self.memory.watch(self.bit_count), self.library.phase_gap
             body = self.block(node.block, {node.identifier.name: counter})
             alike = not counter.was_read and self.shallowest_assigned >= len(self.scopes)
             self.shallowest_assigned = min(before, self.shallowest_assigned)
-            if alike and count - passes > 1:
+            if alike and count - passes > 1 and not is_stale():
                 self.commands.append(Repeat(count - passes, body))
+                self.library.phase_gap = gap + repeated_gap(self.library.phase_gap - gap, count - passes)
                 return
-            if passes == 0:
+            if alike and passes >= _PASSES_FOLLOWED:
+                self.memory.forget(list(self.memory.before(mark)))
+            if not alike and passes <= 1 and (counter.was_read or passes):
                 self.tab.foresee(count * max(len(body), 1))
             self.commands += body
 
-    def items(self, node: Any) -> tuple[Sequence[Value], int]:
+    def items(self, node: Any) -> tuple[Sequence[Value | Variable], int]:
         if isinstance(node, ast.RangeDefinition):
             numbers = self.range(node)
             return numbers, (numbers[-1] - numbers[0]) // numbers.step + 1 if numbers else 0
         value = self.value(node)
-        if not isinstance(value, Bits | tuple):
+        items: Sequence[Value | Variable]
+        if isinstance(value, Bits):
+            items = [Bits([bit]) for bit in self.stored_copy(value).word]
+        elif isinstance(value, Array | list):
+            items = value.items if isinstance(value, Array) else value
+        else:
             raise ProtoqError(f"a loop cannot run over {values.describe(value)}", self.span(node))
-        items = [Bits([bit]) for bit in value.word] if isinstance(value, Bits) else value
         return items, len(items)
 
     def call(self, node: Any) -> Value:
@@ -308,8 +294,7 @@ class _Reader(Evaluator):
         if name not in self.subroutines:
             if name not in values.FUNCTIONS:
                 raise ProtoqError(f"the function `{name}` is not defined")
-            arguments = [self.value(argument, values.number) for argument in node.arguments]
-            return self.arithmetic(values.FUNCTIONS[name], *arguments)
+            return self.arithmetic(values.FUNCTIONS[name], *[self.value(argument) for argument in node.arguments])
         definition = self.subroutines[name]
         if len(node.arguments) != len(definition.arguments):
             taken = plural(len(definition.arguments), "argument")
@@ -319,7 +304,7 @@ class _Reader(Evaluator):
             for formal, actual in zip(definition.arguments, node.arguments, strict=True)
         }
         *body, last = definition.body or [None]
-        result: Value = 0
+        result: Value = None
         with self.entering(name, variables, self.in_gate) as commands:
             returns = isinstance(last, ast.ReturnStatement)
             self.run(body if returns else definition.body)
@@ -330,8 +315,10 @@ class _Reader(Evaluator):
         return result
 
     def argument(self, formal: Any, actual: Any) -> Variable:
+        if isinstance(getattr(formal, "type", None), ast.ArrayReferenceType):
+            return self.reference(self.value(actual), formal)
         if not isinstance(formal, ast.QuantumArgument):
-            return self.variable(self.value(actual), formal.type)
+            return self.variable(self.value(actual), formal.type, deeper=1)
         qubits, size = self.qubits(actual), self.size(formal)
         if len(qubits.indices) != (size or 1):
             raise ProtoqError(f"expected {plural(size or 1, 'qubit')}, not {len(qubits.indices)}")
@@ -360,22 +347,11 @@ class _Reader(Evaluator):
         if self.qubit_count and physical != self.physical:
             raise ProtoqError("declared qubits and physical qubits such as `$0` cannot be mixed")
         self.physical, self.qubit_count = physical, self.qubit_count + count
-        require_memory(self.qubit_count * _BYTES_PER_WIRE, f"declaring {plural(self.qubit_count, 'qubit')}")
+        require_memory(self.qubit_count * BYTES_PER_WIRE, f"declaring {plural(self.qubit_count, 'qubit')}")
         return range(self.qubit_count - count, self.qubit_count)
-
-    def new_bits(self, count: int) -> range:
-        require_memory(count * _BYTES_PER_WIRE, f"declaring {plural(count, 'bit')}")
-        self.bit_count += count
-        return range(self.bit_count - count, self.bit_count)
 
     def physical_qubit(self, index: int) -> Value:
         if self.in_gate:
             raise ProtoqError("a gate cannot name a physical qubit", help="pass it as an argument")
         self.new_qubits(max(index + 1 - self.qubit_count, 0), physical=True)
         return Qubits([index], single=True)
-
-
-def _addresses(value: Value) -> list[int]:
-    if not isinstance(value, Bits) or not all(isinstance(bit, Stored) for bit in value.word):
-        raise ProtoqError(f"expected bits to write to, not {values.describe(value)}")
-    return [bit.bit for bit in value.word if isinstance(bit, Stored)]

@@ -29,7 +29,9 @@ _QISKIT = """
 STANDARD_GATES = frozenset(_STDGATES.split())
 """What `stdgates.inc` defines."""
 
-_RESERVED = STANDARD_GATES.union(_KEYWORDS.split(), _QELIB1.split(), _QISKIT.split())
+KEYWORDS = frozenset(_KEYWORDS.split())
+
+_RESERVED = STANDARD_GATES.union(KEYWORDS, _QELIB1.split(), _QISKIT.split())
 _LONGEST = 60
 
 

@@ -28,7 +28,7 @@ class Standard(NamedTuple):
     steps: Callable[[tuple[float, ...], Span | None], list[Step]]
 
 
-def _single(gate: Gate, controls: int = 0) -> Standard:
+def single(gate: Gate, controls: int = 0) -> Standard:
     positions = tuple(range(controls + len(gate.inputs)))
 
     def steps(angles: tuple[float, ...], span: Span | None) -> list[Step]:
@@ -58,20 +58,20 @@ def _ising(basis: Gate | None) -> Standard:
 
 
 STANDARD: dict[str, Standard] = {
-    **{gate.qasm: _single(gate) for gate in GATES.values() if gate.qasm and gate.matrix and gate is not gates.DELAY},
-    **{f"c{name.lower()}": _single(GATES[name], 1) for name in ("Y", "H", "S", "Sdg", "SX", "RX", "RY", "RZ", "SWAP")},
-    **dict.fromkeys(["u1", "phase"], _single(gates.P)),
-    **dict.fromkeys(["cu1", "cphase"], _single(gates.CP)),
+    **{gate.qasm: single(gate) for gate in GATES.values() if gate.qasm and gate.matrix and gate is not gates.DELAY},
+    **{f"c{name.lower()}": single(GATES[name], 1) for name in ("Y", "H", "S", "Sdg", "SX", "RX", "RY", "RZ", "SWAP")},
+    **dict.fromkeys(["u1", "phase"], single(gates.P)),
+    **dict.fromkeys(["cu1", "cphase"], single(gates.CP)),
     **dict.fromkeys(["U", "u", "u3"], Standard(3, 1, _euler)),
     "u2": Standard(2, 1, lambda angles, span: _euler((pi / 2, *angles), span)),
     "cu3": Standard(3, 2, _controlled_euler),
     "cu": Standard(4, 2, _controlled_euler),
     "id": Standard(0, 1, lambda angles, span: []),
-    "CX": _single(gates.CNOT),
-    "sxdg": _single(gates.SXDG),
-    "ccz": _single(gates.CCZ),
-    "c3x": _single(gates.X, 3),
-    "c4x": _single(gates.X, 4),
+    "CX": single(gates.CNOT),
+    "sxdg": single(gates.SXDG),
+    "ccz": single(gates.CCZ),
+    "c3x": single(gates.X, 3),
+    "c4x": single(gates.X, 4),
     "rzz": _ising(None),
     "rxx": _ising(gates.H),
 }

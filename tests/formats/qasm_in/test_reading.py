@@ -20,7 +20,7 @@ from tests.formats.oracle import assert_same, outcomes, qiskit_outcomes
 TWO = 'OPENQASM 2.0;\ninclude "qelib1.inc";\n'
 THREE = 'OPENQASM 3.0;\ninclude "stdgates.inc";\n'
 LEGACY = qasm2.LEGACY_CUSTOM_INSTRUCTIONS
-pytestmark = pytest.mark.filterwarnings("ignore:.*annotated.*:DeprecationWarning")
+pytestmark = pytest.mark.filterwarnings("ignore:.*annotated.*:DeprecationWarning", "ignore::protoq.ProtoqWarning")
 
 
 def read(text):
@@ -242,7 +242,7 @@ def test_includes_and_look_alikes_in_any_encoding(tmp_path, header, encoding):
         (THREE, "qubit q; bit c = measure q; float t = 0; if (c) t = 1;", "depend on bits"),
         (THREE, "qubit q; bit c = measure q; int n = 0; if (c) n = 1; rx(n) q;", "depends on bits"),
         (THREE, "qubit q; bit c; c = read q;", "`read`"),
-        (THREE, "qubit q; bit c = measure q; array[bool, 1] a = {c};", "depends on bits"),
+        (THREE, "qubit q; bit c = measure q; array[float, 1] a = {c};", "depends on bits"),
         (THREE, "qubit q; bit c = read q;", "`read`"),
         (THREE, "qubit q; def f(qubit a) { f(a); } f(q);", "itself"),
         (THREE, "gate g a { measure a; }", "measure"),
