@@ -46,15 +46,19 @@ def decide_by_position(left: Circuit, right: Circuit, declaration: Span, within:
     """The same, however each side groups its wires."""
     from protoq.verify import chain
 
+    require_same_wires(left, right)
+    if within is None:
+        return verdict(declaration, lambda: chain.equal(left, right))
+    return verdict(declaration, lambda: chain.within(left, right, within))
+
+
+def require_same_wires(left: Circuit, right: Circuit) -> None:
     if (left.input_types, left.output_types) != (right.input_types, right.output_types):
         notes = [
             f"the {name} takes {_wires(side.input_types)}, and gives {_wires(side.output_types)}"
             for name, side in (("left", left), ("right", right))
         ]
         raise ProtoqError("the two circuits do not have the same wires", notes=notes)
-    if within is None:
-        return verdict(declaration, lambda: chain.equal(left, right))
-    return verdict(declaration, lambda: chain.within(left, right, within))
 
 
 def _wires(kinds: Sequence[WireType]) -> str:

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from typing import Self
 
+from protoq.api.report import Check
 from protoq.api.view import CircuitView
 from protoq.circuit.decomposition import decompose
+from protoq.diagnostics import ProtoqError, Source
 
 
 class Optimizing(CircuitView):
@@ -24,3 +26,14 @@ class Optimizing(CircuitView):
         from protoq.optimize.optimizer import minimize_t
 
         return type(self)(minimize_t(self._circuit))
+
+    def check_faithful(self, result: CircuitView) -> Check:
+        """Decide whether another circuit does what this one does, on every input for which this one is clean."""
+        from protoq.api.claims import require_same_wires, verdict
+        from protoq.verify.chain import faithful
+
+        if not isinstance(result, CircuitView):
+            raise ProtoqError(f"`check_faithful` takes a circuit, and not `{type(result).__name__}`")
+        claim = Source.of("the result does what the source does", "<claim>").whole()
+        require_same_wires(self._circuit, result._circuit)
+        return verdict(claim, lambda: faithful(self._circuit, result._circuit))

@@ -20,6 +20,10 @@ from protoq.cli.arguments import UsageError, add_output, add_subject, expression
 _BY_EXTENSION = {"stim": "stim", "quipper": "quipper", "quip": "quipper"}
 
 
+def format_named(output: str | None) -> str:
+    return _BY_EXTENSION.get(language_of(output or ""), "qasm3")
+
+
 def configure(parser: ArgumentParser) -> None:
     add_subject(parser)
     parser.add_argument("--to", choices=FORMATS, help="the format (default: qasm3, or what -o's extension says)")
@@ -32,7 +36,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    arguments.to = arguments.to or _BY_EXTENSION.get(language_of(arguments.output or ""), "qasm3")
+    arguments.to = arguments.to or format_named(arguments.output)
     program = load_program(arguments)
     if arguments.file is not None and language_of(arguments.file) == "pqh":
         from protoq.cli.hybrid import print_export
