@@ -19,6 +19,7 @@ COMMANDS = {
     "type": "print the type of a program",
     "check": "type-check files and decide their checks",
     "equal": "decide whether the circuits of two files are equal",
+    "optimize": "make a circuit cheaper, and prove the result equal",
     "count": "count a circuit's gates, wires, depth and time, and profile it",
     "draw": "draw a circuit as text, a picture, LaTeX or a web page",
     "sim": "simulate a circuit without noise",

@@ -29,6 +29,7 @@ HELP = {
     "type": "EXPR    its type",
     "trace": "EXPR    the derivation of its value, by the paper's rules",
     "count": "EXPR    a circuit's gates, wires, depth and duration",
+    "optimize": "EXPR    its counts before and after optimising",
     "draw": "EXPR    its drawing",
     "sim": "EXPR    its output probabilities",
     "infer": "EXPR    its stabilizer type",
@@ -42,7 +43,7 @@ HELP = {
     "help": "        this list",
     "quit": "        leave, as Ctrl-D does",
 }
-_ON_CIRCUITS = ("count", "draw", "sim", "infer", "export", "schedule", "pulse")
+_ON_CIRCUITS = ("count", "optimize", "draw", "sim", "infer", "export", "schedule", "pulse")
 
 
 def is_unfinished(text: str) -> bool:
