@@ -13,7 +13,7 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 from textwrap import indent
 
-from protoq.api.circuit import Counts
+from protoq.api.counting import Counts
 from protoq.api.exporting import FORMATS
 from protoq.api.report import Check
 from protoq.cli import terminal
