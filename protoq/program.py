@@ -37,13 +37,13 @@ def initial_scope() -> Scope:
 
 
 @cache
-def library_module(name: str) -> Module:
+def library_module(name: str, lenient: bool = False) -> Module:
     path = LIBRARY / f"{name}.pq"
     source = Source.of(path.read_text(encoding="utf-8"), f"stdlib/{name}.pq", path)
-    return Loader().module(source)
+    return Loader(lenient).module(source)
 
 
-def _outer_scope(path: Path | None) -> Scope:
+def _outer_scope(path: Path | None, lenient: bool) -> Scope:
     """What a file starts with. The prelude has less than any other, and `oracles` has more."""
     if path == _PRELUDE:
         return built_in_scope()
@@ -51,7 +51,7 @@ def _outer_scope(path: Path | None) -> Scope:
     if path == _ORACLES:
         from protoq.lang.symbolic.natives import native_scope
 
-        scope.extend(native_scope())
+        scope.extend(native_scope(lenient))
     return scope
 
 
@@ -94,7 +94,7 @@ class Loader:
             self._under_way[path] = source.name
         try:
             with progress(f"checking {source.name}"), collector_paused():
-                return self.declare(parse_module(source), outer or _outer_scope(path))
+                return self.declare(parse_module(source), outer or _outer_scope(path, self._lenient))
         finally:
             if path is not None:
                 del self._under_way[path]
@@ -110,7 +110,7 @@ class Loader:
                 hint = f'to import the file, write `import "{target.removesuffix(".pq")}.pq"`' if beside else None
                 hint = hint or did_you_mean(target, known) or f"its modules are {', '.join(known)}"
                 raise ProtoqError(f"the standard library has no module `{target}`", span, help=hint)
-            return library_module(target)
+            return library_module(target, True) if self._lenient and target == "oracles" else library_module(target)
         source = _read_import(target, span)
         assert source.path is not None
         if (path := source.path.resolve()) in self._under_way:

@@ -50,14 +50,20 @@ def in_library(span: Span) -> bool:
     return span.source.path is not None and span.source.path.parent == LIBRARY
 
 
+def _inside(inner: Span, outer: Span) -> bool:
+    return inner.source is outer.source and outer.start <= inner.start < outer.end
+
+
 def located(fault: BaseException, places: Sequence[Span]) -> ProtoqError:
     """The error for a fault, given the places under evaluation from the innermost outwards.
 
     It points at the user's own code, and shows the place inside the standard library as well.
     """
     if isinstance(fault, OracleError):
-        error, made = fault.error, [Label(place, "in this oracle") for place in places if not in_library(place)]
-        error.diagnostic = replace(error.diagnostic, labels=(*error.diagnostic.labels, *made[:1]))
+        error, cause = fault.error, fault.error.diagnostic.span
+        own_places = [place for place in places if not in_library(place)][:1]
+        made = [Label(place, "in this oracle") for place in own_places if not (cause and _inside(cause, place))]
+        error.diagnostic = replace(error.diagnostic, labels=(*error.diagnostic.labels, *made))
         return error
     if isinstance(fault, ProtoqError):
         error = fault.with_traceback(None)

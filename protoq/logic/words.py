@@ -38,7 +38,7 @@ def constant(value: int) -> Word:
 def word(bits: Sequence[Literal], low: int = 0, high: int | None = None) -> Word:
     """The word of these bits, for a value that is known to lie within these bounds."""
     bits = tuple(bits if high is None else bits[: high.bit_length()])
-    most = int("0" + "".join(["1" if bit else "0" for bit in reversed(bits)]), 2)
+    most = int("".join(["1" if bit else "0" for bit in reversed(bits)]), 2) if FALSE in bits else (1 << len(bits)) - 1
     least = int("".join(["1" if bit == TRUE else "0" for bit in reversed(bits)]), 2) if TRUE in bits else 0
     low, high = max(low, least), most if high is None else min(high, most)
     return constant(high) if low >= high else Word(bits[: high.bit_length()], low, high)
@@ -71,6 +71,9 @@ class Arithmetic:
         xor, and_ = self.network.xor, self.network.and_
         total = []
         for one, other in zip_longest(first, second, fillvalue=FALSE):
+            if not carry and not (one and other):
+                total.append(one or other)
+                continue
             partial = xor(other, carry)
             if min(one, other, carry) <= TRUE:
                 fixed, left, right = sorted((one, other, carry))
@@ -100,6 +103,8 @@ class Arithmetic:
 
     def multiply(self, first: Word, second: Word) -> Word:
         rows, row = sorted((first, second), key=lambda factor: (not factor.known, len(factor.bits), factor.bits))
+        if rows.known and rows.high.bit_count() == 1:
+            return shifted(row, len(rows.bits) - 1)
         places = [(place, bit) for place, bit in enumerate(rows.bits) if bit != FALSE]
         self.require_room(len(places) * len(row.bits))
         if len(places) >= _LEAST_FOR_SIGNED_ROWS and min(*rows.bits, *row.bits) > TRUE and rows != row:

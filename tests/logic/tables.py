@@ -12,9 +12,9 @@ def columns(width):
 
 
 def run_all(circuit):
-    """The output, as a number, and the sign, as 0 or 1, on each input. Every ancilla must end clean."""
+    """The output, as a number, and the sign, as 0 or 1, on each input. The output is None if an ancilla ends dirty."""
     size = 2 ** len(circuit.input_types)
-    ones, flat = 2**size - 1, flatten(circuit)
+    ones, flat, dirty = 2**size - 1, flatten(circuit), 0
     turn = abs(remainder(tally(circuit).phase, tau))
     assert min(turn, pi - turn) < 1e-12
     values, signs = dict(enumerate(columns(len(circuit.input_types)))), ones * (turn > 1)
@@ -23,7 +23,7 @@ def run_all(circuit):
         if name == "init0":
             values[wires[0]] = 0
         elif name == "term0":
-            assert values.pop(wires[0]) == 0
+            dirty |= values.pop(wires[0])
         else:
             active = ones
             for wire in wires[:-1]:
@@ -35,4 +35,4 @@ def run_all(circuit):
                 signs ^= active & values[wires[-1]]
     rows = [f"{values[wire]:0{size}b}"[::-1] for wire in flat.outputs]
     outputs = [int("".join(bits), 2) for bits in zip(*rows, strict=True)] if rows else [0]
-    return outputs, [signs >> x & 1 for x in range(size)]
+    return [None if dirty >> x & 1 else output for x, output in enumerate(outputs)], [signs >> x & 1 for x in range(size)]

@@ -26,6 +26,7 @@ _ADVICE = {
     "a list's length": "give every branch a list of one length, with a `Bool` beside each item that may be missing",
     "a `Real`": "compute with `Nat` instead, scaled to the precision that you need",
     "a circuit": "a circuit is built before the input is known; compute what you need from it outside the function",
+    "an exponent": "multiply by the base's repeated squares, one for each of the exponent's `to_bits`",
     ENDLESS: "recurse on a list, or on a known count that is enough for every input",
 }
 

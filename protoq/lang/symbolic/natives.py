@@ -17,7 +17,17 @@ def _call(name: str, *arguments: Value) -> Value:
     return MEANINGS[name](*arguments)
 
 
-def native_scope() -> Scope:
+def _call_unchecked(name: str, *arguments: Value) -> Value:
+    """The symbolic interpreter relies on types, so without them any slip of its own is the program's."""
+    from protoq.lang.reference.labelled import type_error
+
+    try:
+        return _call(name, *arguments)
+    except (TypeError, AttributeError, LookupError, ValueError, AssertionError):
+        raise type_error(f"`{name}` was given something ill-typed") from None
+
+
+def native_scope(lenient: bool) -> Scope:
     a, b, v, w = (Variable() for _ in range(4))
     taken, given, register = CODE(a, v), CODE(b, w), LIST(QUBIT)
     test, mapping, registers = BANG(function(a, BOOL)), BANG(function(a, b)), PAIR(register, register)
@@ -34,5 +44,6 @@ def native_scope() -> Scope:
     }
     scope = Scope(types={"Code": CODE, "Spec": SPEC})
     for name, parts in signatures.items():
-        scope.values[name] = Primitive(name, Scheme(function(*parts)), len(parts) - 1, partial(_call, name), "")
+        meaning = partial(_call_unchecked if lenient else _call, name)
+        scope.values[name] = Primitive(name, Scheme(function(*parts)), len(parts) - 1, meaning, "")
     return scope.exported("native")

@@ -1,0 +1,2 @@
+import oracles
+def main = xor_oracle (nat 3) (nat 5) (\n -> sum (range 0 n))
