@@ -63,7 +63,11 @@ def _widest(name: str, claim: Callable[[int, int, int], str], widths: range) -> 
 
 def run() -> Iterator[Row]:
     n = 64
-    for function, result, most in [("x < y", "bool", 2 * n), ("x + y", f"nat {n + 1}", 2 * n), ("x * y", f"nat {n}", 2 * n * n)]:
+    for function, result, most in [
+        ("x < y", "bool", 2 * n),
+        ("x + y", f"nat {n + 1}", 2 * n),
+        ("x * y", f"nat {n}", 2 * n * n),
+    ]:
         count = _toffolis(function, n, result)
         yield Row(f"Toffoli gates for `{function}`, {n} bits to `{result}`", f"{count:,}", f"{most:,}", count <= most)
     count = _toffolis("x * y", n, f"nat {2 * n}")
@@ -79,7 +83,9 @@ def run() -> Iterator[Row]:
     yield under("`adder 2048` adds", _seconds(adds), 10)
     m = Random(0).getrandbits(256) | 1 << 255
     meaning = f"(\\(a, b) -> a < {m} && b < {m}) (\\(a, b) -> (a, (a + b) % {m}))"
-    yield under("`modadd 256 m` adds modulo m", _seconds(f"modadd 256 {m} |= maps_if (words 256) (words 256) {meaning}"), 10)
+    yield under(
+        "`modadd 256 m` adds modulo m", _seconds(f"modadd 256 {m} |= maps_if (words 256) (words 256) {meaning}"), 10
+    )
     slowest = max(_seconds(_at_random(_modmul, 12, seed)) for seed in range(10))
     yield under("`modmul 12` multiplies: the slowest of 10 multipliers", slowest, _PROOF_SECONDS)
     yield under("`modexp 6` exponentiates", _seconds(_at_random(_modexp, 6, 0)), _PROOF_SECONDS)

@@ -23,6 +23,8 @@ from protoq.text.files import read_source
 
 IMPORTABLE = ", ".join(f"`.{extension}`" for extension in ("pq", "sg", *FORMATS))
 _PRELUDE, _ORACLES = ((LIBRARY / name).resolve() for name in ("prelude.pq", "oracles.pq"))
+_CHECKS_FOLLOW = "{- An import stops here."
+"""In the standard library, so that a program does not pay to read checks, or the modules that only they need."""
 
 
 def library_names() -> list[str]:
@@ -39,7 +41,7 @@ def initial_scope() -> Scope:
 @cache
 def library_module(name: str, lenient: bool = False) -> Module:
     path = LIBRARY / f"{name}.pq"
-    source = Source.of(path.read_text(encoding="utf-8"), f"stdlib/{name}.pq", path)
+    source = Source.of(path.read_text(encoding="utf-8").partition(_CHECKS_FOLLOW)[0], f"stdlib/{name}.pq", path)
     return Loader(lenient).module(source)
 
 

@@ -48,10 +48,6 @@ def modexp n a m =
       _powers (product, invert product) n m (a % m) inverse (reverse xs) [] (_constant n 1, reverse ys, _constant n 0) in
     _release 1 ks; _release 0 zs; (xs, reverse ys))
 
-check adder 2 : clean
-check adder 2 : ZIII & -IZII & IIZI & -IIIZ -> ZIII & -IZII & -IIZI & IIIZ      -- 1 + 1 = 2
-check comparator 1 : ZII & -IZI & IIZ -> -IIZ                                   -- 0 < 1
-
 {- Below, registers come least significant wire first, which is the way that a carry travels. -}
 
 def _turn (xs, ys) = (reverse xs, reverse ys)
@@ -225,3 +221,24 @@ def _powers (multiply, divide) n m c inverse xs done (ks, ys, zs) =
         let (x, ks) = apply (_change n inverse 1, (x, ks)) in
         _powers (multiply, divide) n m (c * c % m) (inverse * inverse % m) xs (x :: done) (ks, ys, zs)
   }
+
+{- An import stops here. The rest is the contract of each circuit, for `protoq check`. -}
+
+import oracles
+
+def _two = pair (nat 5) (nat 5)
+def _three last = pair (nat 4) (pair (nat 4) last)
+def _power = pair (nat 6) (nat 3)
+
+check adder 5 |= maps _two _two (\(a, b) -> (a, a + b))
+check carry_adder 5 |= maps _two _two (\(a, b) -> (a, a + b))
+check subtractor 5 |= maps _two _two (\(a, b) -> (a, b + 2 ^ 5 - a))
+check comparator 4 |= maps (_three bool) (_three bool) (\(a, b, t) -> (a, b, xor t (a < b)))
+check multiplier 4 |= maps (_three (nat 4)) (_three (nat 4)) (\(a, b, c) -> (a, b, c + a * b))
+check modadd 5 22 |= maps_if _two _two (\(a, b) -> a < 22 && b < 22) (\(a, b) -> (a, (a + b) % 22))
+check modmul 5 8 21 |= maps_if (nat 5) (nat 5) (\y -> y < 21) (\y -> y * 8 % 21)
+check modexp 3 3 7 |=      -- the powers of 3 modulo 7 repeat after six
+  maps_if _power _power (\(_, y) -> y < 7) (\(x, y) -> (x, y * nth (x % 6) [1, 3, 2, 6, 4, 5] % 7))
+check adder 2 : clean
+check adder 2 : ZIII & -IZII & IIZI & -IIIZ -> ZIII & -IZII & -IIZI & IIIZ      -- 1 + 1 = 2
+check comparator 1 : ZII & -IZI & IIZ -> -IIZ                                   -- 0 < 1

@@ -61,7 +61,7 @@ def test_true_claims(claim):
         ),
         (
             "(\\q -> let (q, a) = CNOT (q, init0 ()) in term0 a; q) |= same",
-            "on true the circuit is not `clean`: the `term0` at <string>:6:49 meets a dirty ancilla",
+            "on true the circuit is not `clean`: the `term0` at <input>:6:49 meets a dirty ancilla",
             "true",
         ),
         ("T |= same", "on false and on true the outputs are right, but their phases differ by π/4", "true"),
@@ -84,7 +84,10 @@ def test_a_refutation_speaks_in_the_values_of_the_codes(claim, explanation, coun
 
 
 def test_a_condition_that_no_input_meets_is_pointed_out():
-    assert "no input meets" in check("box[Qubit^3] id |= maps_if (nat 3) (nat 3) (\\x -> x * x == 2) (\\_ -> 1)").explanation
+    assert (
+        "no input meets"
+        in check("box[Qubit^3] id |= maps_if (nat 3) (nat 3) (\\x -> x * x == 2) (\\_ -> 1)").explanation
+    )
 
 
 @pytest.mark.parametrize(

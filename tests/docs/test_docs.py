@@ -67,7 +67,7 @@ def test_links(page):
 
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: str(path.relative_to(ROOT / "examples")))
 def test_examples_check_and_run(path, cli):
-    assert cli("check", path).status == 0
+    assert cli("check", path).status == path.stem.startswith("faulty")
     if path.suffix == ".pqh" or re.search(r"^(def )?main\b", path.read_text(encoding="utf-8"), re.MULTILINE):
         result = cli("run", path)
         assert (result.status, bool(result.out.strip())) == (0, True)

@@ -35,4 +35,6 @@ def run_all(circuit):
                 signs ^= active & values[wires[-1]]
     rows = [f"{values[wire]:0{size}b}"[::-1] for wire in flat.outputs]
     outputs = [int("".join(bits), 2) for bits in zip(*rows, strict=True)] if rows else [0]
-    return [None if dirty >> x & 1 else output for x, output in enumerate(outputs)], [signs >> x & 1 for x in range(size)]
+    return [None if dirty >> x & 1 else output for x, output in enumerate(outputs)], [
+        signs >> x & 1 for x in range(size)
+    ]
