@@ -147,15 +147,15 @@ class Arithmetic:
             places = len(divisor.bits) - 1
             remainder = word(dividend.bits[:places], high=dividend.high)
             return word(dividend.bits[places:], least, most), remainder if most else dividend
-        self.require_room(most.bit_length() * len(dividend.bits if not divisor.known else divisor.bits))
-        digits, remainder = [], dividend
-        for place in reversed(range(most.bit_length())):
-            part = shifted(divisor, place)
-            bits, below = self._difference(remainder, part)
+        steps = most.bit_length()
+        self.require_room(steps * len(divisor.bits))
+        digits, remainder = [], word(dividend.bits[steps:], high=dividend.high >> steps)
+        for place in reversed(range(steps)):
+            part = word((dividend.bits[place], *remainder.bits), high=dividend.high >> place)
+            bits, below = self._difference(part, divisor)
             digits.append(below ^ 1)
-            kept = zip(remainder.bits, bits, strict=False)
-            high = min(remainder.high, part.high - 1)
-            remainder = word([self.network.choose(below, *both) for both in kept], high=high)
+            kept = [self.network.choose(below, *both) for both in zip(part.bits, bits, strict=False)]
+            remainder = word(kept, high=min(part.high, divisor.high - 1))
         return word(digits[::-1], least, most), remainder
 
     def less(self, first: Word, second: Word) -> Literal:

@@ -28,7 +28,7 @@ from protoq.logic.network import FALSE, TRUE, Literal
 from protoq.logic.words import Word, constant
 
 _BLIND_ROUNDS = 2
-_MOST_ROUNDS = 20_000
+_MOST_ROUNDS = 10_000
 _KEY_DEPTH = 8
 
 
@@ -46,8 +46,10 @@ class _Round(NamedTuple):
 
     tests: int
     recursions: int
+    known: Hashable
+    """Its variables, leaving out what depends on the input."""
     blind: int
-    """How many times running it has come round again by a recursion that tested nothing known."""
+    """How many times running a recursion has come back to it, and has tested or changed nothing known."""
 
 
 class Interpreter:
@@ -224,16 +226,21 @@ class Interpreter:
             return fits, lambda: self.value(body, environment)
 
         rounds = self.rounds.setdefault(term, [])
-        rounds.append(self._round(term, rounds))
+        rounds.append(self._round(term, environment, rounds))
         try:
             return self.branches.follow([arm(fits, body) for fits, body in live], term.span)
         finally:
             rounds.pop()
 
-    def _round(self, term: core.Case, rounds: list[_Round]) -> _Round:
-        """A recursion that comes back to a branch without testing anything known has only the input to end it."""
-        blind = bool(rounds) and rounds[-1].tests == self.tests and rounds[-1].recursions < self.recursions
-        reached = _Round(self.tests, self.recursions, rounds[-1].blind + 1 if blind else 0)
+    def _round(self, term: core.Case, environment: Environment, rounds: list[_Round]) -> _Round:
+        """A recursion that goes round blind has only the input to end it."""
+        known, blind = None, 0
+        if rounds:
+            last = rounds[-1]
+            known = tuple([_key(value, _KEY_DEPTH, blurred=True) for value in environment.values()])
+            if last.recursions < self.recursions and (last.tests == self.tests or last.known == known):
+                blind = last.blind + 1
+        reached = _Round(self.tests, self.recursions, known, blind)
         if reached.blind >= _BLIND_ROUNDS:
             self.branches.refuse(depends(ENDLESS), term.span)
         if len(rounds) >= _MOST_ROUNDS:
@@ -285,9 +292,11 @@ def _saturated(term: core.App) -> tuple[Any, list[core.Term], list[core.Pattern]
     return head, operands, [], None
 
 
-def _key(value: Value, depth: int) -> Hashable:
+def _key(value: Value, depth: int, blurred: bool = False) -> Hashable:
     """Equal for arguments that are plainly the same. A long list or a function is the same only as itself."""
     kind = type(value)
+    if blurred and kind in (Truth, Word):
+        return None
     if kind is tuple and depth:
-        return id(value) if len(value) == 3 else tuple([_key(part, depth - 1) for part in value])
+        return id(value) if len(value) == 3 else tuple([_key(part, depth - 1, blurred) for part in value])
     return (kind.__name__, value) if kind in (int, bool, str, Truth, Word) else id(value)
