@@ -121,6 +121,10 @@ class QuipperProgram(Program):
         subject = self._run(claim.subject)
         if isinstance(claim.claim, Span):
             return decide_type(subject, claim.claim, self._stabilizers(), claim.span)
+        if claim.contract:
+            from protoq.api.contracts import decide_specification
+
+            return decide_specification(subject, self._run(claim.claim), claim.claim.span, claim.span)
         within = require_error(self._run(claim.within), claim.within.span) if claim.within else None
         return decide_equal(subject, self._run(claim.claim), claim.span, within)
 
