@@ -5,6 +5,8 @@ Where a variable y carries only signs, its terms are (-1)^(y·Q) for a Boolean p
 - Elim: if Q is 0, the sum over y is 2.
 - HH: the sum over y is 2 where Q is 0, and otherwise 0. So if Q is z ⊕ R, then R takes the place of z.
 - ω: with i^y, the sum over y is √2 times an eighth of a turn times (-i)^Q.
+- Shear: if another variable w carries most of the products in Q, then y ⊕ w in place of y cancels those. So two wires
+  that were made by the same AND are found equal, where HH would multiply out a whole chain of carries.
 """
 
 from __future__ import annotations
@@ -16,7 +18,7 @@ from typing import NamedTuple
 from protoq.verify.algebra.reals import EIGHTH
 from protoq.verify.findings import Budget, Exhausted
 from protoq.verify.flat import HALF_TURN, QUARTER_TURN
-from protoq.verify.pathsums.sums import ONE, PathSum
+from protoq.verify.pathsums.sums import ONE, Monomial, PathSum
 
 MOST_TERMS = 600_000
 """About 400 MB."""
@@ -28,6 +30,7 @@ _CANDIDATES = 3
 class _Move(NamedTuple):
     cost: int
     replaced: int | None = None
+    sheared: int | None = None
 
 
 def reduce(paths: PathSum, budget: Budget, dearest: int = _DEAREST) -> None:
@@ -55,7 +58,12 @@ def reduce(paths: PathSum, budget: Budget, dearest: int = _DEAREST) -> None:
             queued[variable] = move.cost
             heappush(queue, (move.cost, -variable))
             continue
-        _sum_out(paths, variable, move.replaced)
+        if move.sheared is None:
+            _sum_out(paths, variable, move.replaced)
+        else:
+            for monomial in list(uses[variable]):
+                paths.add(monomial - {variable} | {move.sheared}, HALF_TURN)
+            paths.touched.add(variable)
         if (work := work + move.cost + 10) > 1000:
             work = 0
             poll(paths, budget)
@@ -88,11 +96,27 @@ def _plan(paths: PathSum, variable: int) -> _Move | None:
     penalty = _NONLINEAR if nonlinear else 1
     if own % HALF_TURN:
         return _Move(size * (size + 1) // 2 * penalty)
+    if nonlinear and (twin := _twin(paths, variable, nonlinear)) is not None:
+        return _Move(size, sheared=twin)
     free = set(linear).difference(*nonlinear) - paths.pinned
     if len(free) > _CANDIDATES:
         free = set(sorted(free, key=lambda other: len(uses[other]))[:_CANDIDATES])
     moves = [_Move((size + _growth(paths, other, size - 1)) * penalty, other) for other in free]
     return min(moves, key=lambda move: (move.cost, -(move.replaced or 0)), default=None)
+
+
+def _twin(paths: PathSum, variable: int, products: list[Monomial]) -> int | None:
+    """A variable whose signs cancel more than half of the products that this one multiplies."""
+    terms, uses, alone = paths.terms, paths.uses, {variable}
+    product = products[0] - alone
+    first, second, *_ = sorted(map(uses.__getitem__, product), key=len)
+    for monomial in first & second:
+        if len(monomial) == len(product) + 1 and variable not in monomial and product < monomial:
+            twin = monomial - product
+            shared = sum(terms.get(each - alone | twin) == HALF_TURN and not twin < each for each in products)
+            if 2 * shared > len(products):
+                return min(twin)
+    return None
 
 
 def _growth(paths: PathSum, variable: int, parts: int) -> int:

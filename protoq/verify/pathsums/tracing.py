@@ -20,6 +20,7 @@ FLIP: Parity = frozenset([ONE])
 
 _WIDEST_AT_ANY_ANGLE = 4
 _LARGEST_PRODUCT = 4096
+K=2
 
 
 def parity_of(variable: int) -> Parity:
@@ -50,7 +51,7 @@ class _Tracing:
             if not count & 127:
                 poll(paths, budget)
             if kind == CNOT:
-                slots[own[1]] ^= slots[own[0]]
+                slots[own[1]] ^= self.narrowed(own[0], self.widest * K)
             elif kind == H:
                 fresh = frozenset([paths.variable()])
                 paths.add_parity(list(slots[own[0]]), HALF_TURN, fresh)
