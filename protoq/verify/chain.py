@@ -25,6 +25,8 @@ from protoq.verify.structure import Structure
 _SECONDS = 4.3
 _OPERATIONS_FREE = 50_000
 _SECONDS_AN_OPERATION = 25e-6
+_EFFORT_FOR_A_RESULT = 5
+"""A result is all but known to be right, so its proof is worth waiting for."""
 _SECONDS_IF_NARROW = 0.3
 _NARROW = 8
 _FEW_GATES = 12
@@ -44,7 +46,7 @@ class Claim(NamedTuple):
     """Pauli propagation explains a refutation better, so it is asked first where it is likely to be quick."""
 
 
-def equal(left: Circuit, right: Circuit) -> Finding:
+def equal(left: Circuit, right: Circuit, effort: float = 1) -> Finding:
     """Whether `left ~ right`, with wires matched by position. An opaque gate raises `ProtoqError`."""
     sides = [left, right]
 
@@ -62,7 +64,9 @@ def equal(left: Circuit, right: Circuit) -> Finding:
 
     tiny = tally(left).steps + tally(right).steps <= _FEW_GATES
     with deadline():
-        return witnessed(decide(Claim([left, right], by_engines, by_propagation, tiny)), sides, _SMALLEST_WITNESSED)
+        return witnessed(
+            decide(Claim([left, right], by_engines, by_propagation, tiny), effort), sides, _SMALLEST_WITNESSED
+        )
 
 
 def faithful(source: Circuit, result: Circuit) -> Finding:
@@ -70,10 +74,10 @@ def faithful(source: Circuit, result: Circuit) -> Finding:
     with deadline(), collector_paused(), recursion_room(current_limits().recursion):
         asserts, opaque = contents(source).terms, contents(source).opaque
         if asserts or opaque:
-            found = engines.alike_by_any(source, result, Budget(allowance([source, result])))
+            found = engines.alike_by_any(source, result, Budget(allowance([source, result], _EFFORT_FOR_A_RESULT)))
             if isinstance(found, Proved) or opaque:
                 return found
-        found = equal(source, result)
+        found = equal(source, result, _EFFORT_FOR_A_RESULT)
         if isinstance(found, Refuted) and not isinstance(engines.clean(source, Budget(_SECONDS)), Proved):
             return Unknown("the two are not the same map, and the source is not proved `clean` on every input")
         return found
@@ -108,10 +112,10 @@ def within(left: Circuit, right: Circuit, error: float) -> Finding:
         return witnessed(first_answer(attempts, budget), [left, right], error + CLEARLY_APART / 4)
 
 
-def decide(claim: Claim) -> Finding:
+def decide(claim: Claim, effort: float = 1) -> Finding:
     """Pauli propagation comes last, but is polynomial on Clifford circuits, and often quick on narrow ones."""
     refuse_opaque(claim.circuits)
-    seconds = allowance(claim.circuits)
+    seconds = allowance(claim.circuits, effort)
     stages = [partial(_engines, claim, seconds), partial(_propagation, claim)]
     if not any(contents(circuit).non_clifford for circuit in claim.circuits):
         stages.reverse()
@@ -159,11 +163,11 @@ def verdict_of(reason: str | None, rounded: bool) -> Finding:
     return Refuted(reason) if reason else Proved(rounded)
 
 
-def allowance(circuits: Iterable[Circuit]) -> float:
+def allowance(circuits: Iterable[Circuit], effort: float = 1) -> float:
     """The seconds for the engines before Pauli propagation: more for long circuits, or half of `--max-seconds`."""
     stored = sum(len(part.actions) for circuit in circuits for part in subcircuits(circuit))
     usual = _SECONDS + max(stored - _OPERATIONS_FREE, 0) * _SECONDS_AN_OPERATION
-    return max(usual, (current_limits().seconds or 0) / 2)
+    return max(usual * effort, (current_limits().seconds or 0) / 2)
 
 
 def witnessed(finding: Finding, sides: Sequence[Circuit], least: float) -> Finding:

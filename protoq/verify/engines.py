@@ -20,6 +20,7 @@ from protoq.verify.structure import Structure
 
 _FEW_GATES = 2_000
 _TOO_MANY_TO_FOLLOW = 500_000
+_SHORT_PATIENCE = 3
 _PATIENCE = 60
 """The seconds for which every input may be tried, where that is foreseen to finish."""
 
@@ -67,7 +68,7 @@ def equal(left: Circuit, right: Circuit, budget: Budget) -> Finding:
     attempts = [
         Attempt("structure", partial(and_clean, _alike_by_structure), _share_of_structure(left, right)),
         Attempt("rotations", partial(and_clean, rotations.compare), 0.8),
-        Attempt("decision diagrams", partial(_diagrams, [left, right], 0), 0.1),
+        Attempt("decision diagrams", partial(_diagrams, [left, right], _SHORT_PATIENCE), 0.1),
         Attempt("path sums", partial(and_clean, path_sums.alike), 0.4 * both_assert),
         Attempt("path sums", partial(path_sums.equal, left, right), 0.6),
         Attempt("sampled inputs", partial(_sampled, [left, right]), 0.3),

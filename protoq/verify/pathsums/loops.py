@@ -22,7 +22,7 @@ from protoq.verify.pathsums.tracing import ZERO, parity_of, trace
 Pairs = dict[int, int]
 """From slots of one side to those of the other."""
 
-_WIDEST_PARITIES = (4, 256, 1)
+_WIDEST_PARITIES = (4, 1, 256)
 """Narrow parities suit circuits of one layout, and wide ones suit runs of T gates that were synthesised again."""
 _FEW_VARIABLES = 40
 _COARSE = TURN >> 36

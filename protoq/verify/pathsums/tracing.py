@@ -20,7 +20,6 @@ FLIP: Parity = frozenset([ONE])
 
 _WIDEST_AT_ANY_ANGLE = 4
 _LARGEST_PRODUCT = 4096
-K=2
 
 
 def parity_of(variable: int) -> Parity:
@@ -32,7 +31,8 @@ def trace(
 ) -> None:
     """Multiply the sum by the amplitudes of the steps, or with a sign of -1 by their conjugates, and update the slots.
 
-    A slot gets a fresh variable when a phase finds it holding a parity of more than `widest`.
+    A slot gets a fresh variable when a phase finds it holding a parity of more than `widest`, or a CNOT
+    would copy one of more than twice that.
     """
     _Tracing(paths, slots, widest).run(steps, budget, sign)
 
@@ -51,7 +51,7 @@ class _Tracing:
             if not count & 127:
                 poll(paths, budget)
             if kind == CNOT:
-                slots[own[1]] ^= self.narrowed(own[0], self.widest * K)
+                slots[own[1]] ^= self.narrowed(own[0], 2 * self.widest)
             elif kind == H:
                 fresh = frozenset([paths.variable()])
                 paths.add_parity(list(slots[own[0]]), HALF_TURN, fresh)
