@@ -9,13 +9,13 @@ from itertools import islice
 
 from protoq.diagnostics import LimitError
 from protoq.resources.limits import current_limits, limits
-from protoq.verify.algebra.reals import HALF, ONE, Real
+from protoq.verify.algebra.reals import HALF, ONE
 from protoq.verify.claims.spelling import spell_value
 from protoq.verify.claims.types import Alternatives, Both, Claim, Either, Fixed, Implication, Separable, Type, flattened
 from protoq.verify.infer import short_type
-from protoq.verify.propagation.assumptions import Case, cases, spanning
+from protoq.verify.propagation.assumptions import Case, cases
 from protoq.verify.propagation.dilation import Dilation
-from protoq.verify.propagation.unions import Shortfall, shortfall
+from protoq.verify.propagation.unions import Shortfall, shortfall, unless_fixed
 
 Obligation = Callable[[], str | None]
 """Gives the reason that a part of a claim is false, or None if it is true, or raises `LimitError`."""
@@ -117,18 +117,11 @@ def unclean(case: Case) -> str | None:
     )
 
 
-def short_of_one(case: Case, conjunct: Fixed) -> Real | None:
-    """The expectation of a conjunct on the outputs of a clean circuit, unless it is 1."""
-    pulled = case.pulled(conjunct.operator)
-    expectation = case.expectation(pulled, case.steps)
-    return None if case.never((ONE - expectation) * HALF, partial(spanning, pulled)) else expectation
-
-
 def _fails(case: Case, conjunct: Fixed | Either | Separable) -> str | None:
     if reason := unclean(case):
         return reason
     if isinstance(conjunct, Fixed):
-        if (expectation := short_of_one(case, conjunct)) is None:
+        if (expectation := unless_fixed(case, conjunct)) is None:
             return None
         reason = f"`{conjunct.text}` has expectation {spell_value(expectation)}, not 1"
     elif found := shortfall(case, conjunct):

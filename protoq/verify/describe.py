@@ -12,6 +12,7 @@ from protoq.verify.algebra.paulis import (
     MINUS,
     PHASE,
     Group,
+    Pauli,
     Subspace,
     both_bits,
     each_bit,
@@ -24,15 +25,17 @@ from protoq.verify.algebra.paulis import (
 from protoq.verify.algebra.reals import ONE, TWO, Real
 from protoq.verify.algebra.sums import UNIT, Sum
 from protoq.verify.claims.spelling import spell
-from protoq.verify.claims.types import TOLERANCE
 from protoq.verify.propagation.assumptions import most_cases
 from protoq.verify.propagation.dilation import Dilation
-from protoq.verify.propagation.projectors import negligible, support
+from protoq.verify.propagation.projectors import VANISHING, negligible, support
 from protoq.verify.propagation.states import Factor, State
 
 _WIDEST_SEARCHED = 7
 _MOST_PAIRS_SEARCHED = 200_000
 _CASES_FOR_A_BRANCH = 10
+_PLAINLY_THERE = 1e-12
+_ALIKE = 1e-26
+_MOST_COMPARED = 32
 
 
 @dataclass
@@ -63,10 +66,21 @@ def union(parts: Sequence[Description]) -> Description:
     rests = [Description([conjunct for conjunct in part.conjuncts if conjunct not in shared]).text for part in parts]
     conjuncts = [conjunct for conjunct in parts[0].conjuncts if conjunct in shared]
     if all(rests):
-        conjuncts.append(" | ".join(dict.fromkeys(rests)))
+        distinct = {frozenset(_split(each, "&")): each for rest in rests for each in _split(rest, "|")}
+        conjuncts.append(" | ".join(distinct.values()))
     joined = _connected(wires for part in parts for wires in part.pure)
     pure = [wires for wires in joined if not any(wires & ~sum(part.pure) for part in parts)]
     return Description(conjuncts, pure, [operator for part in parts for operator in part.additive])
+
+
+def _split(text: str, symbol: str) -> list[str]:
+    """The operands of `&` or `|`, outside any brackets."""
+    parts: list[str] = []
+    depth = 0
+    for piece in text.split(f" {symbol} "):
+        parts.append(f"{parts.pop()} {symbol} {piece}" if depth else piece)
+        depth += piece.count("(") - piece.count(")")
+    return parts
 
 
 def _connected(sets: Iterable[int]) -> list[int]:
@@ -104,6 +118,12 @@ class Describer:
         self.finest = finest
         """Whether to search for products that the spelling of additive conjuncts hides."""
         self._branches = 0
+        self._spelt: dict[frozenset[Pauli], list[tuple[Sum, str]]] = {}
+
+    def describe_all(self, states: Iterable[State]) -> Description:
+        """What holds in each of some final states."""
+        self._branches = 0
+        return union([self.describe(state) for state in states])
 
     def describe(self, state: State, wires: int = -1) -> Description:
         """The type of a state on the outputs, the bits and slots in |0⟩, or of its part on some of the wires."""
@@ -149,6 +169,17 @@ class Describer:
                     return [first, _restricted(merged, wires ^ chosen)]
         return []
 
+    def _spell(self, operator: Sum) -> str:
+        """Operators that differ only by rounding get one text, so that a union can tell that they are the same."""
+        large = frozenset(pauli for pauli, value in operator.terms() if abs(value.value) > _PLAINLY_THERE)
+        alike = self._spelt.setdefault(large, [])
+        for earlier, text in alike:
+            if not (operator.exact and earlier.exact) and (operator - earlier).norm_squared().value <= _ALIKE:
+                return text
+        alike.append((operator, text := spell(operator, self.width)))
+        del alike[:-_MOST_COMPARED]
+        return text
+
     def _settled(self, state: State, wires: int) -> Description:
         """A part in which outcomes decide only the signs of Pauli conjuncts."""
         found = Description()
@@ -156,7 +187,7 @@ class Describer:
         found.conjuncts += [spell(row, self.width) for row in rows]
         projectors = [projector for factor in state.factors if not negligible((projector := support(factor)) - UNIT)]
         found.additive += [projector.scaled(TWO) - UNIT for projector in projectors]
-        found.conjuncts += sorted((spell(operator, self.width) for operator in found.additive), key=_position)
+        found.conjuncts += sorted((self._spell(operator) for operator in found.additive), key=_position)
         bits = list(each_bit(self.bits & ~self.hidden & wires << 1))
         if wires & _wires(self.bits):
             said = Subspace(rows)
@@ -171,7 +202,7 @@ class Describer:
 
 
 def _vanishes(number: Real) -> bool:
-    return abs(number.value) <= (0 if number.exact else TOLERANCE**3)
+    return abs(number.value) <= (0 if number.exact else VANISHING)
 
 
 def _position(text: str) -> str:

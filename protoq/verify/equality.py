@@ -3,23 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from fractions import Fraction
 from functools import partial
 
-from protoq.circuit import gates, meta
-from protoq.circuit.builder import Builder
+from protoq.circuit import meta
 from protoq.circuit.circuit import Circuit
-from protoq.circuit.shapes import BIT, UNIT
 from protoq.diagnostics import ProtoqError
-from protoq.verify.algebra.paulis import Subspace, z_on
-from protoq.verify.algebra.reals import ONE, TWO, Real
-from protoq.verify.algebra.sums import UNIT as UNIT_SUM
+from protoq.verify.algebra.reals import Real, square_root
+from protoq.verify.channels import choi_overlap
 from protoq.verify.claims.spelling import spell_value
 from protoq.verify.claims.types import ANYTHING, Fixed, Type
-from protoq.verify.decide import Obligation, first_reason, short_of_one, unclean
+from protoq.verify.decide import Obligation, first_reason, unclean
 from protoq.verify.infer import generators, short_type
-from protoq.verify.propagation.assumptions import Case, cases, on_wires
+from protoq.verify.propagation.assumptions import Case, cases
 from protoq.verify.propagation.dilation_builder import dilate
-from protoq.verify.propagation.states import State
+from protoq.verify.propagation.tolerance import ALLOWED, Failure, TooCloseError
+from protoq.verify.propagation.unions import fixing
+
+_SLACK_OF_A_CHANNEL = 16
+"""One that is not unitary can move |1⟩ up to four times as far as it moves |0⟩ and |+⟩."""
 
 
 def difference(left: Circuit, right: Circuit) -> str | None:
@@ -47,27 +49,44 @@ def _side_unclean(name: str, case: Case) -> str | None:
 
 
 def _identity(loop: Circuit, left: Circuit, right: Circuit) -> Iterator[Obligation]:
-    """One side and then the inverse of the other does nothing just when it keeps X and Z on every wire."""
-    whole = _case(loop)
+    """One side and then the inverse of the other does nothing just when it keeps X and Z on every wire.
+
+    It is no further from doing nothing than the sum of how far it moves them, so they share one tolerance.
+    """
+    whole, each = _case(loop), generators(loop)
+    allowed = ALLOWED if whole.dilation.unitary else ALLOWED / _SLACK_OF_A_CHANNEL
+    moved: dict[Fixed, tuple[Real, Failure]] = {}
 
     def strays() -> str | None:
         if whole.false_assertion() is None:
             return None
         return "one side gives states that the other never does" + _contrast(left, right, ANYTHING)
 
+    def differs(generator: Fixed) -> str:
+        return (
+            f"the two sides differ on inputs of type `{generator.text}`: after one and the inverse of the other, "
+            f"it has expectation {spell_value(moved[generator][0])}, not 1" + _contrast(left, right, generator)
+        )
+
     def moves(generator: Fixed) -> str | None:
         if reason := strays():
             return reason
-        if (expectation := short_of_one(_case(loop, generator), generator)) is None:
+        moved[generator] = fixing(_case(loop, generator), generator, allowed / len(each) ** 2)
+        return None if moved[generator][1].within(allowed) else differs(generator)
+
+    def together() -> str | None:
+        if len(moved) < len(each):
+            raise TooCloseError
+        distance = sum(square_root(Real(failure.most)).value for _, failure in moved.values() if failure.most)
+        if distance**2 <= allowed:
             return None
-        return (
-            f"the two sides differ on inputs of type `{generator.text}`: after one and the inverse of the other, "
-            f"it has expectation {spell_value(expectation)}, not 1" + _contrast(left, right, generator)
-        )
+        worst = max(each, key=lambda generator: moved[generator][1].least)
+        return None if moved[worst][1]._replace(most=Fraction(distance**2)).within(allowed) else differs(worst)
 
     yield strays
-    for generator in generators(loop):
+    for generator in each:
         yield partial(moves, generator)
+    yield together
 
 
 def _contrast(left: Circuit, right: Circuit, assumption: Type) -> str:
@@ -76,47 +95,12 @@ def _contrast(left: Circuit, right: Circuit, assumption: Type) -> str:
 
 
 def _channels_differ(left: Circuit, right: Circuit) -> str | None:
-    """Neither side has an inverse, so compare what they make of inputs that are entangled with a reference."""
-    first, second = _choi_state(left), _choi_state(right)
-    sizes = _overlap(first, first) + _overlap(second, second)
-    distance = ONE - TWO * _overlap(first, second) / sizes
-    if _case(left).never(distance):
+    if (overlap := choi_overlap(left, right)) is None:
         return None
-    reason = f"the two sides are different channels: their Choi states overlap by {spell_value(ONE - distance)}, not 1"
+    reason = f"the two sides are different channels: their Choi states overlap by {spell_value(overlap)}, not 1"
     contrasts = (
         f"\non inputs of type `{generator.text}`:{contrast}"
         for generator in generators(left)[:16]
         if (contrast := _contrast(left, right, generator))
     )
     return reason + next(contrasts, "")
-
-
-def _choi_state(circuit: Circuit) -> State:
-    builder = Builder(UNIT)
-    references, inputs = [], []
-    for kind in circuit.input_types:
-        (wire,) = builder.gate(gates.H, *builder.gate(gates.INIT0))
-        if kind is BIT:
-            pair = builder.gate(gates.BIT_COPY, *builder.gate(gates.MEAS, wire))
-        else:
-            pair = builder.gate(gates.CNOT, wire, *builder.gate(gates.INIT0))
-        references.append(pair[0])
-        inputs.append(pair[1])
-    case = _case(builder.finish([*builder.call(circuit, inputs), *references]))
-    dilation = case.dilation
-    observed = on_wires(range(dilation.outputs), dilation)
-    observed += [z_on(slot) for slot in dilation.classical if slot < dilation.outputs]
-    state = case.final(observed)
-    state.restrict(Subspace(observed))
-    if state.factors:
-        state.merge(state.factors)
-    return state
-
-
-def _overlap(first: State, second: State) -> Real:
-    """The trace of the product of two states of one factor at most, times the dimension of the space."""
-    inside = second.copy()
-    for row in first.group:
-        inside.condition(row)
-    weight = first.factors[0].operator if first.factors else UNIT_SUM
-    return inside.expectation(weight) * first.scale * Real.of(1 << len(first.group))

@@ -21,6 +21,7 @@ from protoq.verify.describe import Describer, Description, groups_of, union
 from protoq.verify.propagation.assumptions import Case, cases, on_wires
 from protoq.verify.propagation.dilation import Dilation
 from protoq.verify.propagation.dilation_builder import dilate
+from protoq.verify.propagation.histories import on_final_states
 from protoq.verify.propagation.states import transformed
 from protoq.verify.propagation.steps import Phase, conjugated, say_where
 from protoq.verify.propagation.unions import shortfall
@@ -41,8 +42,8 @@ class Images(NamedTuple):
 def output_type(circuit: Circuit, assumption: Type, span: Span | None) -> tuple[str, list[list[int]]]:
     """The type of the outputs, and the finest groups of them found to be separable."""
     dilation = dilate(circuit)
-    each = list(cases(dilation, assumption, span))
-    description = union([_describe(case, finest=True) for case in each])
+    each, describer = list(cases(dilation, assumption, span)), Describer(dilation, finest=True)
+    description = union([_describe(case, describer) for case in each])
     groups = groups_of(description)
     rest = frozenset(range(dilation.outputs)).difference(*groups)
     if rest and all(_found_pure(case, rest) for case in each):
@@ -52,7 +53,7 @@ def output_type(circuit: Circuit, assumption: Type, span: Span | None) -> tuple[
 
 def _found_pure(case: Case, rest: frozenset[int]) -> bool:
     """Whether the outputs that are left, once pure groups are set aside, are soon seen to be pure too."""
-    if len(case.state.group) == case.dilation.width and not case.dilation.discarded:
+    if case.dimension == 1 and not case.dilation.discarded:
         return True
     try:
         with limits(terms=min(_TERMS_TO_FIND_PURITY, current_limits().terms)):
@@ -67,7 +68,7 @@ def short_type(case: Case) -> str | None:
         return None
     try:
         with limits(terms=min(_TERMS_OF_A_SHORT_TYPE, current_limits().terms)):
-            text = _text(_describe(case, finest=False), case.dilation)
+            text = _text(_describe(case, Describer(case.dilation, finest=False)), case.dilation)
     except LimitError:
         return None
     return text if len(text) <= _LONGEST_SHORT_TYPE else None
@@ -77,7 +78,7 @@ def _text(description: Description, dilation: Dilation) -> str:
     return description.text or (spell(0, dilation.outputs) if dilation.outputs else "clean")
 
 
-def _describe(case: Case, *, finest: bool) -> Description:
+def _describe(case: Case, describer: Describer) -> Description:
     if found := case.false_assertion():
         assertion, expectation = found
         name, chance = assertion.origin.name, spell_value((ONE - expectation) * HALF)
@@ -92,8 +93,10 @@ def _describe(case: Case, *, finest: bool) -> Description:
     dilation = case.dilation
     free = set(range(dilation.outputs, dilation.width)) - {*dilation.classical, *dilation.discarded}
     observed = [*on_wires(range(dilation.outputs), dilation), *map(z_on, sorted(free))]
-    state = case.final(observed, apart=dilation.unitary)
-    return Describer(dilation, finest=finest).describe(state)
+    observed += [z_on(slot) for slot in dilation.classical if slot < dilation.outputs]
+    return on_final_states(
+        case, observed, lambda found: describer.describe_all(state for state, _ in found), apart=dilation.unitary
+    )
 
 
 def generators(circuit: Circuit) -> list[Fixed]:
@@ -119,7 +122,7 @@ def images(circuit: Circuit) -> Images:
                 additive.append(_pushed(generator.operator, dilation))
                 arrows.append(f"({generator.text} -> {spell(additive[-1], dilation.outputs)})")
             else:
-                description = _describe(next(cases(dilation, generator, None)), finest=False)
+                description = _describe(next(cases(dilation, generator, None)), Describer(dilation, finest=False))
                 additive += description.additive
                 arrows.append(f"({generator.text} -> {_text(description, dilation)})")
             task.advance()

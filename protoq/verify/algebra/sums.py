@@ -24,7 +24,6 @@ Numerators = NDArray[Any]
 _WORD = np.dtype("<u8")
 _MACHINE_BITS = 62
 _NOISE_BITS = 24
-_BITS_OF_AGREEMENT = 100
 _PAIRS_AT_ONCE = 1 << 20
 _PAIRS_FOR_A_TERM = 40
 _X_BITS = np.uint64(0x5555555555555555)
@@ -100,6 +99,11 @@ class Sum:
             parts = [parts[0] + 2 * (columns[1] @ columns[1]), 2 * (columns[0] @ columns[1])]
         return self._real(parts) * Real.of(1, self.denominator)
 
+    def norm_bound(self) -> Fraction:
+        """The sum of the sizes of the coefficients, which no eigenvalue exceeds."""
+        rounded = self.rounded()
+        return Fraction(int(abs(rounded.numerators).sum()), rounded.denominator)
+
     def inner(self, other: Sum) -> Real:
         """The trace of the product of two Hermitian sums."""
         if not other.bits:
@@ -126,10 +130,10 @@ class Sum:
         ys = self.keys & (self.keys >> np.uint64(1)) & _X_BITS
         return _parity(ys) ^ self.odd(IMAGINARY)
 
-    def as_large_as_trace(self) -> Flags:
-        """Which terms have the coefficient of the identity, but for its sign."""
+    def as_large_as_trace(self, agreement: int) -> Flags:
+        """Which terms have the coefficient of the identity but for its sign, to so many bits if it is rounded."""
         trace = self.numerators[~self.keys.any(axis=1)][0]
-        slack = 0 if self.exact else abs(trace[0]) >> _BITS_OF_AGREEMENT
+        slack = 0 if self.exact else abs(trace[0]) >> agreement
         same, opposite = (np.all(abs(self.numerators - sign * trace) <= slack, axis=1) for sign in (1, -1))
         return np.asarray(same | opposite)
 

@@ -29,7 +29,7 @@ from protoq.verify.claims.operators import Operator, applied, number, pi_constan
 from protoq.verify.claims.syntax import Names, Node
 
 TOLERANCE = Fraction(1, 10**9)
-_POLISHED = Fraction(1, 10**56)
+_POLISHED = Fraction(1, 10**88)
 _LONGEST_QUOTE = 60
 
 

@@ -5,28 +5,32 @@ A state that has every state of a type in its support meets a claim exactly when
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import or_
 
 from protoq.diagnostics import LimitError, ProtoqError, Span
 from protoq.resources.limits import current_limits, exceeded, limits
-from protoq.verify.algebra.paulis import Pauli, Subspace, x_on, z_on
+from protoq.verify.algebra.paulis import Pauli, Subspace, dual, x_on, z_on
 from protoq.verify.algebra.reals import HALF, ONE, Real
-from protoq.verify.algebra.sums import Sum
-from protoq.verify.claims.types import TOLERANCE, Both, Either, Fixed, Type
+from protoq.verify.algebra.sums import UNIT, Sum
+from protoq.verify.claims.types import Both, Either, Fixed, Type
 from protoq.verify.propagation.clifford_folding import image
 from protoq.verify.propagation.dilation import Dilation
-from protoq.verify.propagation.projectors import even_mixture
-from protoq.verify.propagation.states import State, transformed
-from protoq.verify.propagation.steps import Assertion, Step, light_cone, specialised
+from protoq.verify.propagation.projectors import even_mixture, support
+from protoq.verify.propagation.states import COARSEST_AGREEMENT, FINEST_AGREEMENT, Factor, State, transformed
+from protoq.verify.propagation.steps import Assertion, Step, conjugated, light_cone, specialised
+from protoq.verify.propagation.tolerance import ALLOWED, NOISE, Failure
 
 _TERMS_FOR_A_CASE = 250
 _TERMS_OF_A_TRIAL = 5_000
-_ROUNDING = Fraction(1, 2**96)
-"""The most probability that rounding can hide."""
+_TERMS_OF_A_BOUND = 200_000
+_FEW_WIRES = 4
+_SPARE_BITS = 70
+"""Of precision, beyond those that the number of inputs and outcomes takes up."""
 
 
 def most_cases() -> int:
@@ -42,6 +46,15 @@ class Case:
     conjuncts: tuple[Fixed, ...]
     state: State
     _checked_steps: int = field(default=0, init=False)
+    _leaked: Failure = field(default=Failure(), init=False)
+
+    def __post_init__(self) -> None:
+        self.state.agreement = min(max(self.unknowns + _SPARE_BITS, COARSEST_AGREEMENT), FINEST_AGREEMENT)
+
+    @property
+    def unknowns(self) -> int:
+        """The qubits that the assumption leaves free, and the bits."""
+        return self.dilation.width - len(self.state.group) + len(self.dilation.classical)
 
     @cached_property
     def steps(self) -> list[Step]:
@@ -52,12 +65,20 @@ class Case:
         return not self.steps and not self.state.factors
 
     def false_assertion(self) -> tuple[Assertion, Real] | None:
-        """The first `term0` or `term1` that can be false, with the expectation of what it asserts."""
+        """The first `term0` or `term1` that can be false, with the expectation of what it asserts.
+
+        They share one tolerance, so it may be the one that takes their total past that.
+        """
         for index in range(self._checked_steps, len(self.steps)):
             if isinstance(step := self.steps[index], Assertion):
                 expectation = self.expectation(step.axes[0], self.steps[:index])
-                if not self.never((ONE - expectation) * HALF, lambda: step.axes):
-                    return step, expectation
+                if expectation != ONE:
+                    before, allowed = self._leaked, NOISE if self.dilation.classical else ALLOWED
+                    new = self.failure(step.axes[0], index, expectation, allowed / len(self.steps))
+                    total = Failure(max(before.least, new.least), before.most + new.most, before.exact and new.exact)
+                    if not total.within(allowed):
+                        return step, expectation
+                    self._leaked = total
             self._checked_steps = index + 1
         return None
 
@@ -66,25 +87,77 @@ class Case:
         inverse = self.dilation.inverse
         return image(inverse, operator) if isinstance(operator, Pauli) else transformed(operator, inverse)
 
-    def never(self, failure: Real, observed: Callable[[], Iterable[Pauli]] | None = None) -> bool:
-        """Whether a failure with this probability on the mixed state counts as none.
+    @property
+    def rounding(self) -> Fraction:
+        """The most probability that the arithmetic can hide."""
+        return Fraction(16, 1 << self.state.agreement)
 
-        Rounded angles leave a little: a state may stray by `TOLERANCE`, which is a probability of its square. And as
-        the mixture dilutes its worst input by up to its dimension, that input's chance must be within `TOLERANCE` too.
-        Where the failure shows in products of the `observed` operators, only their light cone counts to that dimension.
+    def failure(self, operator: Pauli | Sum, steps: int, expectation: Real, aim: Fraction) -> Failure:
+        """How likely an operator is not to fix the state after so many steps, on the worst input.
+
+        An outcome counts for more by as much as fair coins would have made it rare. The upper bound is worked on only
+        while it is above `aim`.
         """
-        if (failure.exact and not (failure and self.dilation.other_angles)) or failure.value > TOLERANCE**2:
-            return not failure
-        chance = abs(failure.value) + _ROUNDING
-        if chance * 2 ** (self.dilation.width - len(self.state.group)) <= TOLERANCE:
-            return True
-        if observed is not None:
-            factors = [pauli for factor in self.state.factors for pauli in factor.basis]
-            if chance * 2 ** len(light_cone(self.steps, [*observed(), *factors])[1]) <= TOLERANCE:
-                return True
-        if failure.exact:
-            return False
-        raise LimitError("this holds on average, but with these angles on so many wires a rare input might break it")
+        chance = (ONE - expectation) * HALF
+        least, most = max(chance.value, Fraction(0)), abs(chance.value) + (0 if chance.exact else self.rounding)
+        if chance.exact and not (chance and self.dilation.other_angles):
+            return Failure(least, Fraction(bool(chance)))
+        if least > ALLOWED:
+            return Failure(least, Fraction(1), chance.exact)
+        if most * 2**self.unknowns <= aim:
+            return Failure(least, most * 2**self.unknowns, chance.exact)
+        observed = spanning(operator)
+        reach, coins = 1 << self.rank(observed, observed), 1 << len(self.dilation.classical)
+        if (most := most * min(reach, self.dimension * coins)) > aim:
+            with suppress(LimitError), limits(terms=min(current_limits().terms, _TERMS_OF_A_BOUND)):
+                failing = self._failing(operator, self.steps[:steps])
+                most = min(most, (failing.norm_bound() + self.rounding) * min(reach, coins))
+                if failing.trace.value > self.rounding:
+                    least = max(least, failing.norm_squared().value / failing.trace.value)
+        return Failure(least, most, chance.exact)
+
+    def _failing(self, operator: Pauli | Sum, steps: Sequence[Step]) -> Sum:
+        """The operator on the assumed inputs whose expectation is the chance of failing."""
+        pulled = Sum.of(operator) if isinstance(operator, Pauli) else operator
+        for step in reversed(steps):
+            if isinstance(step, Assertion):
+                pulled = pulled.even([dual(step.axes[0])])
+            else:
+                pulled = conjugated(pulled, step, backward=True)
+        failing = (UNIT - pulled.modulo(self.state.group)).scaled(HALF)
+        for projector in map(support, self._factors_near(failing.bits)):
+            failing = projector * failing * projector
+        return failing
+
+    def _factors_near(self, bits: int) -> list[Factor]:
+        """The additive assumptions that share wires with some operators, directly or through one another."""
+        near: list[Factor] = []
+        while found := [f for f in self.state.factors if f not in near and f.operator.bits & (bits | dual(bits))]:
+            near += found
+            bits = reduce(or_, (factor.operator.bits for factor in found), bits)
+        return near
+
+    @cached_property
+    def dimension(self) -> int:
+        """Of the space of the assumed inputs."""
+        height = self.state.scale.value
+        for factor in self.state.factors:
+            height *= factor.operator.norm_squared().value / factor.operator.trace.value
+        return max(round((1 << self.dilation.width - len(self.state.group)) / height), 1)
+
+    def rank(self, observed: Iterable[Pauli], multiplied: Iterable[Pauli]) -> int:
+        """How many independent operators a failure can be made of. Each can at most halve its average."""
+        steps, cone = light_cone(self.steps, observed)
+        axes = [axis for step in steps for axis in step.axes]
+        near = self._factors_near(reduce(or_, map(self.state.group.reduce, cone), cone.used))
+        assumed = [pauli for factor in near for pauli in factor.basis]
+        return len(Subspace([*multiplied, *axes, *assumed]))
+
+    def dilution(self, observed: Iterable[Pauli], multiplied: Iterable[Pauli]) -> int:
+        """How many times its average over the inputs a chance can be on one of them."""
+        if self.dimension <= 1 << _FEW_WIRES:
+            return self.dimension
+        return min(self.dimension, 2 << self.rank(observed, multiplied))
 
     def expectation(self, operator: Pauli | Sum, steps: Sequence[Step]) -> Real:
         """Of an operator after some of the steps.
@@ -100,12 +173,13 @@ class Case:
                     return self.state.evolved(steps, Subspace(spanning(operator))).expectation(operator)
         return self.state.expectation(operator, steps)
 
-    def final(self, observed: Sequence[Pauli], *, apart: bool = False) -> State:
-        """The state on the final slots, as far as products of some operators and of the bits can tell."""
+    def final(self, observed: Sequence[Pauli], *, apart: bool = False, outcomes: bool = True) -> State:
+        """The state on the final slots, as far as products of some operators can tell, and with `outcomes` the bits."""
         dilation, bits = self.dilation, list(map(z_on, self.dilation.classical))
-        visible, pulled = Subspace([*observed, *bits]), None
+        observed = [*observed, *bits] if outcomes else observed
+        visible, pulled = Subspace(observed), None
         if not self.clifford and len(visible) < 2 * dilation.width:
-            pulled = Subspace(image(dilation.inverse, pauli) for pauli in [*observed, *bits])
+            pulled = Subspace(image(dilation.inverse, pauli) for pauli in observed)
         state = self.state.evolved(self.steps, pulled, apart=apart).transformed(dilation.tableau, sum(bits))
         state.restrict(visible)
         return state

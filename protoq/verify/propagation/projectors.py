@@ -10,13 +10,17 @@ import numpy as np
 from protoq.diagnostics import LimitError
 from protoq.resources.limits import current_limits, exceeded
 from protoq.verify.algebra.paulis import MINUS, PHASE, Group, Pauli, dual, wires_of, x_on, z_on
-from protoq.verify.algebra.reals import HALF, ONE, ZERO, Real, square_root
+from protoq.verify.algebra.reals import HALF, ONE, TWO, ZERO, Real
 from protoq.verify.algebra.sums import NOTHING, UNIT, Sum
 from protoq.verify.propagation.states import Factor, State
 
 _NEGLIGIBLE = Fraction(1, 10**21)
 """Of a squared size. Far below the square of the tolerance of a proof, and far above that of a double's rounding."""
+VANISHING = Fraction(1, 10**27)
+"""The probability that an inferred type may leave out, which is far less than a proof of it may."""
 _MOST_SQUARINGS = 36
+_MOST_SQUARINGS_OF_A_STATE = 120
+_SHARP = Fraction(1, 10**64)
 _TERMS_FOR_AN_EIGENVALUE = 50_000
 _WIDEST_MATRIX = 9
 
@@ -75,9 +79,28 @@ def support(factor: Factor) -> Sum:
         return rescaled
     if _has_full_rank(rescaled):
         return UNIT
-    if negligible(rescaled * rescaled - rescaled, rescaled):
+    slack = 0 if rescaled.exact else VANISHING * rescaled.trace.value
+    if (rescaled * rescaled - rescaled).norm_squared().value <= slack**2:
         return rescaled
-    return UNIT - _kernel(rescaled, square_root(rescaled.norm_squared() * Real.of(len(rescaled))))
+    return UNIT - (_exact_kernel(rescaled) if rescaled.exact else _faint_part(rescaled))
+
+
+def _faint_part(positive: Sum) -> Sum:
+    """The projector onto eigenvectors of a rounded operator that together hold a vanishing part of its trace."""
+    power = UNIT - positive.scaled(Real.near(1 / positive.norm_bound()))
+    for _ in range(_MOST_SQUARINGS_OF_A_STATE):
+        if _is_nought(power.trace, positive.bits):
+            return NOTHING
+        if power.inner(positive).value <= VANISHING * positive.trace.value:
+            break
+        power *= power
+    # 3x² - 2x³ takes each eigenvalue to the nearer of 0 and 1.
+    for _ in range(_MOST_SQUARINGS_OF_A_STATE):
+        square = power * power
+        if (square - power).norm_squared().value <= _SHARP:
+            return power if power.inner(positive).value <= 2 * VANISHING * positive.trace.value else NOTHING
+        power = square.scaled(Real.of(3)) - (square * power).scaled(TWO)
+    return NOTHING
 
 
 def _has_full_rank(operator: Sum) -> bool:
@@ -125,6 +148,8 @@ def _limit_of_powers(contraction: Sum) -> Sum:
         if _is_nought(trace, bits):
             return NOTHING
         if abs((trace - contraction.norm_squared()).value) <= _NEGLIGIBLE * trace.value:
-            return contraction
+            # What is left of the other eigenvalues would pass for a failure on a rare input.
+            contraction *= contraction
+            return contraction * contraction
         contraction *= contraction
     raise LimitError("these additive types come too close to sharing a state for rounded angles to tell if they do")

@@ -30,6 +30,7 @@ from protoq.verify.propagation.steps import (
 _TERMS_BEFORE_PRUNING = 32
 _TERMS_BEFORE_MERGING = 48
 _NARROW = 12
+COARSEST_AGREEMENT, FINEST_AGREEMENT = 100, 144
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,9 +57,11 @@ class State:
     group: Group
     factors: list[Factor]
     scale: Real = ONE
+    agreement: int = COARSEST_AGREEMENT
+    """A rounded state that an operator fixes but for a probability of 2 to minus this is taken to be fixed by it."""
 
     def copy(self) -> State:
-        return State(self.group.copy(), list(self.factors), self.scale)
+        return State(self.group.copy(), list(self.factors), self.scale, self.agreement)
 
     @property
     def factor_bits(self) -> int:
@@ -147,7 +150,7 @@ class State:
             if not operator.bits or operator.trace.value <= 0:
                 self.factors.remove(factor)
                 self.scale *= operator.trace if operator.trace.value > 0 else Real(ZERO.rational, exact=operator.exact)
-            elif (certain := operator.as_large_as_trace()).sum() > 1:
+            elif (certain := operator.as_large_as_trace(self.agreement)).sum() > 1:
                 certain &= operator.keys.any(axis=1)
                 pauli, coefficient = next(operator.where(certain & (certain.cumsum() == 1)).terms())
                 self._project(pauli ^ (MINUS if coefficient.value < 0 else 0))
@@ -176,7 +179,7 @@ class State:
         """The state after a Clifford, with the bits in `last` avoided as pivots."""
         group = Group((image(tableau, row) for row in self.group), last)
         factors = [Factor(transformed(old.operator, tableau).reduced(group), old.sharp) for old in self.factors]
-        return State(group, factors, self.scale)
+        return State(group, factors, self.scale, self.agreement)
 
     def evolved(self, steps: Sequence[Step], observed: Subspace | None, *, apart: bool = False) -> State:
         """The state after some steps, as far as the operators in a subspace can tell, if one is given.
