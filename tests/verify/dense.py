@@ -43,14 +43,14 @@ def eigenspace(matrices, width):
     return vectors[:, values < 1e-9]
 
 
-def run(circuit, inputs):
+def run(circuit, inputs, small=SMALL):
     """For each value of the input bits and sequence of outcomes, the outputs: an array over output basis states,
     discarded qubits and input columns. None if some `term0` or `term1` is false."""
     axes = list(range(len(circuit.input_types)))
     branches = [inputs.astype(complex).reshape([2] * len(axes) + [-1])]
     for wire, kind in enumerate(circuit.input_types):
         if kind is BIT:
-            branches = _measured(branches, wire)
+            branches = _measured(branches, wire, small)
     walk = Walk(circuit)
     for instruction, wires in walk:
         gate = instruction.gate
@@ -63,7 +63,7 @@ def run(circuit, inputs):
             branches = [np.multiply.outer(np.eye(2)[int(value)], state) for state in branches]
             axes.insert(0, wires[0] if gate is gates.BIT_AND else wires[-1])
         if gate in (gates.MEAS, gates.MEASURE):
-            branches = _measured(branches, axes.index(wires[0]))
+            branches = _measured(branches, axes.index(wires[0]), small)
         matrix, touched = _action(instruction, wires)
         if matrix is not None:
             branches = [_applied(matrix, state, [axes.index(wire) for wire in touched]) for state in branches]
@@ -71,7 +71,7 @@ def run(circuit, inputs):
             axes = [None if wire in ("first", wires[1]) else wire for wire in axes]
         if gate in (gates.TERM0, gates.TERM1):
             axis, value = axes.index(wires[0]), int(gate is gates.TERM1)
-            if any(abs(state.take(1 - value, axis)).max() > SMALL for state in branches):
+            if any(abs(state.take(1 - value, axis)).max() > small for state in branches):
                 return None
             branches = [state.take(value, axis) for state in branches]
             del axes[axis]
@@ -94,14 +94,15 @@ def _action(instruction, wires):
 
 
 def _applied(matrix, state, axes):
-    count = len(axes)
-    result = np.tensordot(matrix.reshape([2] * 2 * count), state, (range(count, 2 * count), axes))
-    return np.moveaxis(result, range(count), axes)
+    order = [*axes, *(axis for axis in range(state.ndim) if axis not in axes)]
+    moved = state.transpose(order)
+    result = (matrix @ moved.reshape(len(matrix), -1)).reshape(moved.shape)
+    return result.transpose([order.index(axis) for axis in range(state.ndim)])
 
 
-def _measured(branches, axis):
+def _measured(branches, axis, small):
     halves = [_applied(np.diag(keep), state, [axis]) for state in branches for keep in np.eye(2)]
-    return [half for half in halves if abs(half).max() > SMALL]
+    return [half for half in halves if abs(half).max() > small]
 
 
 def density(branches):
@@ -123,6 +124,6 @@ def holds(claim, state):
     return abs(np.tensordot(claim, state, 1) - state).max() < SMALL
 
 
-def choi(circuit):
-    branches = run(circuit, np.eye(2 ** len(circuit.input_types)))
+def choi(circuit, small=SMALL):
+    branches = run(circuit, np.eye(2 ** len(circuit.input_types)), small)
     return branches and sum(np.einsum("aei,bej->aibj", state, state.conj()) for state in branches)
