@@ -10,7 +10,7 @@ from itertools import islice
 from protoq.diagnostics import LimitError
 from protoq.resources.limits import current_limits, limits
 from protoq.verify.algebra.reals import HALF, ONE
-from protoq.verify.claims.spelling import spell_value
+from protoq.verify.claims.spelling import spell_chance, spell_value
 from protoq.verify.claims.types import Alternatives, Both, Claim, Either, Fixed, Implication, Separable, Type, flattened
 from protoq.verify.infer import short_type
 from protoq.verify.propagation.assumptions import Case, cases
@@ -113,7 +113,7 @@ def unclean(case: Case) -> str | None:
     asserted = "-Z" if origin.name == "term1" else "Z"
     return (
         f"{_on_inputs(case)}the circuit is not `clean`: {place} is false with probability "
-        f"{spell_value((ONE - expectation) * HALF)}, as `{asserted}` has expectation {spell_value(expectation)} there"
+        f"{spell_chance((ONE - expectation) * HALF)}, as `{asserted}` has expectation {spell_value(expectation)} there"
     )
 
 
@@ -140,7 +140,7 @@ def _explain(conjunct: Either | Separable, found: Shortfall) -> str:
         else:
             values.setdefault(part.text, f"the wires of `{part.text}` have a purity of {spell_value(value)}, not 1")
     certain = abs((ONE - found.probability).value) < 1e-15
-    where = "" if certain else f" on outcomes of probability {spell_value(found.probability)}"
+    where = "" if certain else f" on outcomes of probability {spell_chance(found.probability)}"
     return f"`{conjunct.text}` fails{where}: " + "; ".join(islice(values.values(), _MOST_VALUES_SHOWN))
 
 

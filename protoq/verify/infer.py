@@ -15,7 +15,7 @@ from protoq.resources.progress import progress
 from protoq.verify.algebra.paulis import MINUS, Pauli, x_on, z_on
 from protoq.verify.algebra.reals import HALF, ONE
 from protoq.verify.algebra.sums import Sum
-from protoq.verify.claims.spelling import spell, spell_letters, spell_single, spell_value
+from protoq.verify.claims.spelling import spell, spell_chance, spell_letters, spell_single
 from protoq.verify.claims.types import ANYTHING, Fixed, Separable, Type
 from protoq.verify.describe import Describer, Description, groups_of, union
 from protoq.verify.propagation.assumptions import Case, cases, on_wires
@@ -57,7 +57,7 @@ def _found_pure(case: Case, rest: frozenset[int]) -> bool:
         return True
     try:
         with limits(terms=min(_TERMS_TO_FIND_PURITY, current_limits().terms)):
-            return shortfall(case, Separable(rest, "")) is None
+            return shortfall(case, Separable(rest, ""), strict=True) is None
     except LimitError:
         return False
 
@@ -81,7 +81,7 @@ def _text(description: Description, dilation: Dilation) -> str:
 def _describe(case: Case, describer: Describer) -> Description:
     if found := case.false_assertion():
         assertion, expectation = found
-        name, chance = assertion.origin.name, spell_value((ONE - expectation) * HALF)
+        name, chance = assertion.origin.name, spell_chance((ONE - expectation) * HALF)
         inputs = f"inputs of type `{' & '.join(part.text for part in case.conjuncts)}`" if case.conjuncts else "inputs"
         raise ProtoqError(
             f"this circuit has no type, since a `{name}` in it can be false",

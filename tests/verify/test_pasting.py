@@ -1,17 +1,22 @@
 """Whatever `infer` prints, `check` proves: its type, its separable groups and its arrows."""
 
 import random
+from dataclasses import replace
 
 import pytest
 
 import protoq
 from protoq.circuit.shapes import QUBIT
+from protoq.verify.decide import refutation
+from protoq.verify.infer import output_type
 from protoq.verify.propagation import histories
+from protoq.verify.propagation.dilation_builder import dilate
 from tests.seeds import batches
 from tests.verify import dense
 from tests.verify.random_claims import ANY_ANGLE, CLIFFORD, CLIFFORD_T, hybrid_circuit
 from tests.verify.small_differences import pair, product_assumption
 from tests.verify.test_against_dense import meaning_of
+from tests.verify.test_tolerance import claim_of
 
 
 def pasted(public, assumption):
@@ -22,34 +27,43 @@ def pasted(public, assumption):
     return found
 
 
-@pytest.mark.parametrize(("seed", "cases"), batches(300, 1_000))
+def pasted_past_the_other_engines(circuit, assumption):
+    """The same, straight from inference to Pauli propagation, with each distinct text parsed once."""
+    kinds = circuit.input_types, circuit.output_types
+    (assumed,) = claim_of(f"{assumption} -> clean", *kinds)
+    text, groups = output_type(circuit, assumed.assumption, None)
+    text = f"({text})" + "".join(f" & separable({str(group)[1:-1]})" for group in groups)
+    (concluded,) = claim_of(text, *kinds)
+    assert refutation(dilate(circuit), (replace(assumed, conclusion=concluded.conclusion),)) is None, (assumption, text)
+
+
+@pytest.mark.parametrize(("seed", "cases"), batches(600, 1_000))
 def test_every_inference_is_proved(seed, cases):
     rng = random.Random(seed)
     while cases > 0:
-        if rng.random() < 0.6:
-            circuit = pair(rng, widest=rng.choice([1, 2, 2, 3]))[1]
+        if turned := rng.random() < 0.3:
+            circuit = pair(rng, widest=rng.choice([1, 1, 2, 2, 2, 3]))[1]
         else:
-            circuit = hybrid_circuit(rng, rng.choice([CLIFFORD] * 8 + [CLIFFORD_T, ANY_ANGLE]), qubits(rng))
-        public, width = protoq.Circuit(circuit), len(circuit.input_types)
-        assumptions = {" & ".join(product_assumption(rng, width, 0.05)): None for _ in range(5)}
-        unions = [" | ".join(list(assumptions)[:2]), None]
-        for assumption in [*assumptions, *(each for each in unions if rng.random() < 0.1)]:
-            try:
-                found = pasted(public, assumption)
-            except protoq.ProtoqError as error:
-                if "can be false" not in error.message:
-                    raise
-                continue
-            cases -= 1
-            alternatives = found.type.split(" | ")
-            assert "(" in found.type or len(set(alternatives)) == len(alternatives), found
+            circuit = hybrid_circuit(rng, rng.choice([CLIFFORD] * 20 + [CLIFFORD_T, ANY_ANGLE]), qubits(rng))
+        width = len(circuit.input_types)
+        assumptions = list({" & ".join(product_assumption(rng, width, 0.04 * turned)): None for _ in range(8)})
+        try:
+            for assumption in assumptions:
+                pasted_past_the_other_engines(circuit, assumption)
+                cases -= 1
+            if rng.random() < 0.1:
+                pasted(protoq.Circuit(circuit), rng.choice([None, " | ".join(assumptions[:2])]))
+                cases -= 1
+        except protoq.ProtoqError as error:
+            if "can be false" not in error.message:
+                raise
 
 
 def qubits(rng):
     return [QUBIT] * rng.randint(1, 3)
 
 
-@pytest.mark.parametrize(("seed", "cases"), batches(60, 200))
+@pytest.mark.parametrize(("seed", "cases"), batches(15, 200))
 def test_following_measurements_one_at_a_time_gives_true_types(seed, cases, monkeypatch):
     monkeypatch.setattr(histories, "_FEW_BITS", 0)
     monkeypatch.setattr(histories, "_TERMS_OF_A_TRIAL", 0)

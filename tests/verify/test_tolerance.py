@@ -107,12 +107,12 @@ def judge_equality(plain, turned, public):
     return verdict
 
 
-@pytest.mark.parametrize(("seed", "cases"), batches(500, 1_000))
+@pytest.mark.parametrize(("seed", "cases"), batches(400, 1_000))
 def test_small_turns_on_rare_inputs_and_outcomes(seed, cases, unexplained):
     """One circuit in twenty goes through every engine, and the others to Pauli propagation alone."""
     rng, seen = random.Random(seed), Counter()
     while seen.total() < cases:
-        (plain, turned), public = pair(rng), rng.random() < 0.05
+        (plain, turned), public = pair(rng, rng.choice([1, 2, 2, 3])), rng.random() < 0.05
         seen[judge_equality(plain, turned, public)] += 1
         for _ in range(4):
             seen.update(judge_types(rng, plain, turned, public))

@@ -36,9 +36,7 @@ class Real:
 
     @staticmethod
     def near(value: Fraction) -> Real:
-        size = value.numerator.bit_length() - value.denominator.bit_length()
-        unit = Fraction(2) ** (size - _WORKING_BITS)
-        return Real(round(value / unit) * unit, exact=False)
+        return _rounded(value.numerator, value.denominator)
 
     @property
     def value(self) -> Fraction:
@@ -55,12 +53,13 @@ class Real:
         return float(self.value)
 
     def __neg__(self) -> Real:
-        return Real(-self.rational, -self.surd, self.exact)
+        return Real(-self.rational, self.surd and -self.surd, self.exact)
 
     def __add__(self, other: Real) -> Real:
         if self.exact and other.exact:
             return Real(self.rational + other.rational, self.surd + other.surd)
-        return Real.near(self.value + other.value)
+        (a, b), (c, d) = self.value.as_integer_ratio(), other.value.as_integer_ratio()
+        return _rounded(a * d + b * c, b * d)
 
     def __sub__(self, other: Real) -> Real:
         return self + -other
@@ -70,10 +69,13 @@ class Real:
             return other if self is ONE else self
         if self.exact and other.exact:
             a, b, c, d = self.rational, self.surd, other.rational, other.surd
-            return Real(a * c + 2 * b * d, a * d + b * c)
-        return Real.near(self.value * other.value)
+            return Real(a * c + 2 * b * d, a * d + b * c) if b or d else Real(a * c)
+        first, second = self.value, other.value
+        return _rounded(first.numerator * second.numerator, first.denominator * second.denominator)
 
     def __truediv__(self, other: Real) -> Real:
+        if not other.surd:
+            return self * Real(1 / other.rational, exact=other.exact)
         norm = other.rational**2 - 2 * other.surd**2
         return self * Real(other.rational / norm, -other.surd / norm, other.exact)
 
@@ -81,6 +83,12 @@ class Real:
     def bits(self) -> int:
         """The size of the whole numbers that spell it."""
         return max(whole.bit_length() for part in (self.rational, self.surd) for whole in part.as_integer_ratio())
+
+
+def _rounded(top: int, bottom: int) -> Real:
+    """The fraction to `_WORKING_BITS` significant bits, over a power of two."""
+    shift = max(_WORKING_BITS + bottom.bit_length() - top.bit_length(), 0)
+    return Real(Fraction(((top << shift + 1) // bottom + 1) >> 1, 1 << shift), exact=False)
 
 
 ZERO = Real.of(0)

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
-from math import gcd, lcm
+from functools import cached_property, reduce
+from math import gcd, isqrt, lcm
+from operator import or_
 from typing import Any
 
 import numpy as np
@@ -15,15 +16,17 @@ from numpy.typing import NDArray
 from protoq.diagnostics import plural
 from protoq.resources.limits import current_limits, exceeded, require_memory
 from protoq.verify.algebra.paulis import IDENTITY, IMAGINARY, MINUS, PHASE, Group, Pauli, dual, each_bit, x_bits
-from protoq.verify.algebra.reals import ONE, PRECISION, ROOT_TWO, ZERO, Real
+from protoq.verify.algebra.reals import ONE, PRECISION, ZERO, Real
 
 Keys = NDArray[np.uint64]
 Flags = NDArray[np.bool_]
 Numerators = NDArray[Any]
 
 _WORD = np.dtype("<u8")
+_ONE_WORD = (1 << 64) - 1
 _MACHINE_BITS = 62
 _NOISE_BITS = 24
+_FEW_TERMS = 64
 _PAIRS_AT_ONCE = 1 << 20
 _PAIRS_FOR_A_TERM = 40
 _X_BITS = np.uint64(0x5555555555555555)
@@ -74,10 +77,12 @@ class Sum:
     @cached_property
     def bits(self) -> int:
         """Every bit that some term has, phases aside."""
+        if len(self) <= _FEW_TERMS:
+            return reduce(or_, self.paulis(), 0) & ~PHASE
         return _unpack(np.bitwise_or.reduce(self.keys, axis=0)) & ~PHASE
 
     def paulis(self) -> list[Pauli]:
-        return [_unpack(key) for key in self.keys]
+        return self.keys[:, 0].tolist() if self.keys.shape[1] == 1 else [_unpack(key) for key in self.keys]
 
     def terms(self) -> Iterator[tuple[Pauli, Real]]:
         return zip(self.paulis(), map(self._real, self.numerators.tolist()), strict=True)
@@ -88,11 +93,15 @@ class Sum:
     @cached_property
     def trace(self) -> Real:
         """The coefficient of the identity."""
+        if len(self) <= _FEW_TERMS:
+            return self._real(self._table.get(IDENTITY, [0]))
         found = np.flatnonzero(~self.keys.any(axis=1))
         return self._real(self.numerators[found[0]] if len(found) else [0])
 
     def norm_squared(self) -> Real:
         """The sum of the squares of the coefficients."""
+        if len(self) <= _FEW_TERMS:
+            return self._inner_of_few(self)
         columns = _roomy(self.numerators, _size(self.numerators) + len(self).bit_length() + 2).T
         parts = [columns[0] @ columns[0]]
         if self.exact:
@@ -108,7 +117,26 @@ class Sum:
         """The trace of the product of two Hermitian sums."""
         if not other.bits:
             return self.trace * other.trace
+        if len(self) + len(other) <= _FEW_TERMS:
+            return self._inner_of_few(other)
         return ((self + other).norm_squared() - (self - other).norm_squared()) * Real.of(1, 4)
+
+    def _inner_of_few(self, other: Sum) -> Real:
+        left, right = (self, other) if self.exact == other.exact else (self.rounded(), other.rounded())
+        theirs, parts = right._table, [0, 0]
+        for pauli, ours in left._table.items():
+            if (found := theirs.get(pauli)) is not None:
+                parts[0] += ours[0] * found[0]
+                if left.exact:
+                    parts[0] += 2 * ours[1] * found[1]
+                    parts[1] += ours[0] * found[1] + ours[1] * found[0]
+        bottom = left.denominator * right.denominator
+        return Real(Fraction(parts[0], bottom), Fraction(parts[1], bottom), left.exact)
+
+    @cached_property
+    def _table(self) -> dict[Pauli, list[int]]:
+        """The numerators of each term, for sums so short that arrays would only slow them down."""
+        return dict(zip(self.paulis(), self.numerators.tolist(), strict=True))
 
     def where(self, chosen: Flags) -> Sum:
         return Sum(self.keys[chosen], self.numerators[chosen], self.denominator)
@@ -178,7 +206,7 @@ class Sum:
             return self
         extra = PRECISION + 2 * _size(self.numerators)
         a, b = self.numerators.astype(object).T
-        root = int(ROOT_TWO.value * (1 << extra))
+        root = isqrt(2 << 2 * extra)
         spare = self.denominator.bit_length()
         numerators = (((a << extra) + b * root) << spare) // self.denominator
         return Sum(self.keys, numerators[:, None], 1 << (extra + spare))
@@ -295,6 +323,8 @@ def _parity(keys: Keys) -> Flags:
 
 def _odd(keys: Keys, mask: int) -> Flags:
     words = keys.shape[1]
+    if words == 1:
+        return (np.bitwise_count(keys[:, 0] & np.uint64(mask & _ONE_WORD)) & 1).view(np.bool_)
     return _parity(keys & _pack([mask], words)[:, :words])
 
 
@@ -315,6 +345,8 @@ def _sorted(keys: Keys, numerators: Numerators) -> tuple[Keys, Numerators, NDArr
 
 
 def _size(numerators: Numerators) -> int:
+    if numerators.size <= _FEW_TERMS:
+        return max(map(int.bit_length, numerators.ravel().tolist()), default=0)
     return max(int(numerators.max(initial=0)), -int(numerators.min(initial=0))).bit_length()
 
 

@@ -82,6 +82,11 @@ def spell_value(number: Real) -> str:
     return f"{decimal} = {exact}" if len(exact) <= _LONGEST_EXACT else decimal
 
 
+def spell_chance(number: Real) -> str:
+    """A probability that is known to be more than rounding, however small."""
+    return spell_value(number if number.exact else Real(number.value))
+
+
 def _decimal(value: Fraction) -> str:
     if value and abs(value) < Fraction(1, 10**300):
         return f"{'-' * (value < 0)}2^{value.numerator.bit_length() - value.denominator.bit_length()}"

@@ -75,6 +75,8 @@ class State:
         if isinstance(operator, Pauli):
             if not steps and not self.factors:
                 return {IDENTITY: self.scale, MINUS: -self.scale}.get(self.group.reduce(operator), ZERO)
+            if not steps and len(self.factors) == 1 and operator == IDENTITY:
+                return self.scale * self.factors[0].operator.trace
             operator = Sum.of(operator)
         return self.scale * _Pulling(self, steps).trace(operator) if self.scale else self.scale
 

@@ -18,6 +18,7 @@ from protoq.verify.claims.types import Both, Either, Fixed, Separable, Type
 from protoq.verify.propagation.assumptions import Case, most_cases, on_wires, spanning
 from protoq.verify.propagation.clifford_folding import image
 from protoq.verify.propagation.histories import History, on_final_states
+from protoq.verify.propagation.projectors import VANISHING
 from protoq.verify.propagation.states import State
 from protoq.verify.propagation.tolerance import ALLOWED, FAINT, NOISE, Failure, Odds, TooCloseError
 
@@ -70,11 +71,14 @@ def unless_fixed(case: Case, conjunct: Fixed) -> Real | None:
         return None if failure.within(NOISE) else expectation
 
 
-def shortfall(case: Case, conclusion: Type) -> Shortfall | None:
-    """Where the conclusion fails, or None if it holds after every sequence of outcomes."""
+def shortfall(case: Case, conclusion: Type, *, strict: bool = False) -> Shortfall | None:
+    """Where the conclusion fails, or None if it holds after every sequence of outcomes.
+
+    With `strict` it may miss only by as little as an inferred type may.
+    """
     if isinstance(conclusion, Separable) and _stays_pure(case, conclusion):
         return None
-    search = _Search(case, conclusion)
+    search = _Search(case, conclusion, VANISHING if strict else ALLOWED)
     if case.clifford:
         return search.run([History(case.whole_final)])
     return on_final_states(case, _observed(case, conclusion), search.run)
@@ -89,8 +93,9 @@ def _stays_pure(case: Case, part: Separable) -> bool:
 
 
 class _Search:
-    def __init__(self, case: Case, conclusion: Type) -> None:
+    def __init__(self, case: Case, conclusion: Type, allowed: Fraction) -> None:
         self.case = case
+        self.allowed = allowed
         self.conclusion = conclusion
 
     @cached_property
@@ -194,7 +199,7 @@ class _Branch:
 
     def _allowed(self, failure: Real) -> bool:
         """Of a failure that is the same on all these outcomes."""
-        if failure.exact or failure.value > ALLOWED:
+        if failure.exact or failure.value > self.search.allowed:
             return not failure
         if self._odds().allows(abs(failure.value)):
             return True
@@ -207,7 +212,7 @@ class _Branch:
         if self._unseen(failure := (self.probability - expectation) * HALF):
             return True
         self.values[part] = expectation / self.probability
-        if abs((ONE + self.values[part]).value) <= (0 if expectation.exact else ALLOWED):
+        if self._unseen(self.probability - failure):
             return self._allowed(failure)
         if isinstance(part.operator, Pauli):
             residues = [state.group.reduce(part.operator) & ~PHASE]
