@@ -1,0 +1,58 @@
+"""Turns what the braces of `control`, `when`, `invert`, `repeat` or `compute` appended into one operation.
+
+The braces run on the wires of the circuit around them, so they cost only what they touch. Their operations are then
+cut out and given to the meta-operation, which leaves every wire where it was before the statement.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from protoq.circuit import meta
+from protoq.circuit.circuit import Action, Wires
+from protoq.circuit.excerpts import Excerpt, as_operation
+from protoq.circuit.shapes import BIT, QUBIT
+from protoq.diagnostics import ProtoqError
+from protoq.lang import core, values
+from protoq.lang.values import Value
+
+Argument = int | tuple[bool, ...]
+"""How many times to repeat, or the value asked of each control."""
+
+
+def operation(keyword: str, argument: Argument, bodies: Sequence[Excerpt]) -> tuple[Action, Wires] | None:
+    """Its wires are positions among the controls and then the wires of the braces."""
+    body, *others = [excerpt.circuit() for excerpt in bodies]
+    if isinstance(argument, tuple):
+        return as_operation(meta.controls(argument, body, QUBIT if keyword == "control" else BIT))
+    if keyword == "compute":
+        return as_operation(meta.with_computed(body, *others))
+    return as_operation(meta.invert(body) if keyword == "invert" else meta.repeat(argument, body))
+
+
+def control_wires(parts: Sequence[core.Part], held: Sequence[Value]) -> tuple[list[Value], tuple[bool, ...]]:
+    """The wires in these values of the parts of a place, and what each must hold."""
+    wires: list[Value] = []
+    wanted: list[bool] = []
+    for part, value in zip(parts, held, strict=True):
+        values.survey(value, wires, lambda _: QUBIT)
+        wanted += [not part.negated] * (len(wires) - len(wanted))
+    return wires, tuple(wanted)
+
+
+def successors(before: Value, after: Value, binder: core.Binder, keyword: str) -> Iterator[tuple[Value, Value]]:
+    """Each wire of a variable's value before the braces, with the one that took its place."""
+    pending = [(before, after)]
+    while pending:
+        old, new = pending.pop()
+        if old is new:
+            continue
+        if type(old) is tuple and type(new) is tuple and len(old) == len(new):
+            pending += zip(old[1::-1], new[1::-1], strict=True)
+        elif type(old) is not type(new) or type(old) is tuple:
+            raise ProtoqError(
+                f"the braces of `{'use' if keyword == 'compute' else keyword}` change the length of a list in `{binder.name}`",
+                help="they must give back as many wires as they are given, in the same shape",
+            )
+        else:
+            yield old, new
