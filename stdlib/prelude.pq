@@ -139,6 +139,23 @@ def term_register value qs =
 -- Ends each qubit of a register, whatever its state.
 def discard_all qs = foldl (\() q -> discard q) () qs
 
+-- `U theta phi lambda` is Qiskit's general gate on one qubit, phase included.
+def U theta phi lambda q = gphase ((phi + lambda) / 2); RZ phi (RY theta (RZ lambda q))
+
+-- `RZ` on the second qubit where the first is 1.
+def CRZ angle pair = apply (control (box (RZ angle)), pair)
+
+-- `RZZ a` is exp(-ia·Z⊗Z/2).
+def RZZ angle pair = let (a, b) = CNOT pair in CNOT (a, RZ angle b)
+
+-- `RXX a` is exp(-ia·X⊗X/2).
+def RXX angle pair = let (a, b) = CNOT pair in CNOT (RX angle a, b)
+
+-- The Fredkin gate: swaps the second and third qubits where the first is 1.
+def CSWAP wires = apply (_fredkin, wires)
+
+def _fredkin = control (box SWAP)
+
 check (\(a : Qubit, b : Qubit) -> swap (a, b)) ~ SWAP
 check box[Qubit^3] reverse ~ box[Qubit^3] (at2 0 2 SWAP)
 check box[Qubit^3] (at2 2 0 CNOT) : (IIX -> XIX) & (ZII -> ZIZ)

@@ -5,7 +5,7 @@ Every name is resolved, and every `lift` and `force` is explicit.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -22,6 +22,8 @@ class Definition:
     name: str
     span: Span
     comment: str = ""
+    lengths: tuple[int, ...] = ()
+    """Those of the lists in its first parameter, where its annotations give them as numbers."""
     body: Term = field(init=False)
     scheme: Scheme = field(init=False)
 
@@ -51,7 +53,7 @@ class GateConstant:
     @property
     def arity(self) -> int:
         """The parameter if there is one, then the wires, which `bit` and `gphase` do not take."""
-        return 2 if self.gate.parameter and self.gate.inputs else 1
+        return 2 if self.gate.parameter and (self.gate.inputs or self.gate.opaque) else 1
 
 
 Entity = Definition | Primitive | GateConstant | Constructor
@@ -97,6 +99,8 @@ class Local(Node):
     """The paper's variable x."""
 
     binder: Binder
+    peeked: bool = False
+    """Only the lengths of its lists are read, which does not use it up."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -189,7 +193,118 @@ class Box(Node):
     function: Term
 
 
-Term = Local | Global | Literal | Lambda | App | Let | Construct | List | Case | Operation | Lift | Force | Box
+@dataclass(frozen=True, eq=False, repr=False)
+class Slice(Node):
+    """`[start:stop]` in a place."""
+
+    start: Term | None
+    stop: Term | None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Part(Node):
+    """A variable, or what some indices lead to inside it. Only the last step may be a slice."""
+
+    binder: Binder
+    steps: tuple[Term | Slice, ...] = ()
+    negated: bool = False
+    """As a control, it asks for 0."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Group(Node):
+    """A pair or a list of places."""
+
+    items: tuple[Place, ...]
+    listed: bool
+
+
+Place = Part | Group
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Bind(Node):
+    """`let pattern = bound`, to the end of the braces."""
+
+    pattern: Pattern
+    bound: Term
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Update(Node):
+    """Binds `argument` to the place's value, and puts back what `call` gives: all of it, or all but the `result`."""
+
+    place: Place
+    argument: Binder
+    call: Term
+    result: Binder | None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Braces(Node):
+    """Statements inside a statement. The span is that of the closing brace."""
+
+    keyword: str
+    statements: tuple[Statement, ...]
+    returned: tuple[tuple[Binder, Local], ...]
+    """Outer variables that were used up, each with the one that gives it back."""
+    changed: tuple[Binder, ...]
+    """Every outer variable that may have a new value afterwards."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Loop(Node):
+    """`for item in source { body }`. A term is used up, and a place is held while the loop runs."""
+
+    item: Pattern
+    source: Term | Place
+    entry: tuple[Bind, ...]
+    body: Braces
+    rebuilt: Term | None
+    """What goes back into the place, if the body changes the item."""
+    changed: tuple[Binder, ...]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Branch(Node):
+    """`if condition { then } else { otherwise }`"""
+
+    condition: Term
+    then: Braces
+    otherwise: Braces
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Enclosed(Node):
+    """`control`, `when`, `invert`, `repeat` or `compute`, whose braces become circuits. Only the last has two."""
+
+    keyword: str
+    controls: Place | None
+    times: Term | None
+    bodies: tuple[Braces, ...]
+
+
+Statement = Bind | Update | Loop | Branch | Enclosed
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Do(Node):
+    """A block. Its statements give variables new values, which nothing outside it sees."""
+
+    statements: tuple[Statement, ...]
+    result: Term
+    borrowed: tuple[Local, ...]
+    """The variables from outside that its places mention."""
+    changed: frozenset[Binder]
+    indexed: Mapping[Binder, int]
+    """The variables that its places index, and how deeply."""
+
+
+Term = Local | Global | Literal | Lambda | App | Let | Construct | List | Case | Operation | Lift | Force | Box | Do
+
+
+def parts(place: Place) -> list[Part]:
+    return [place] if isinstance(place, Part) else [part for item in place.items for part in parts(item)]
 
 
 def spine(term: Term) -> tuple[Term, list[App]]:

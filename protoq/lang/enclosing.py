@@ -50,8 +50,9 @@ def successors(before: Value, after: Value, binder: core.Binder, keyword: str) -
         if type(old) is tuple and type(new) is tuple and len(old) == len(new):
             pending += zip(old[1::-1], new[1::-1], strict=True)
         elif type(old) is not type(new) or type(old) is tuple:
+            word = "use" if keyword == "compute" else keyword
             raise ProtoqError(
-                f"the braces of `{'use' if keyword == 'compute' else keyword}` change the length of a list in `{binder.name}`",
+                f"the braces of `{word}` change the length of a list in `{binder.name}`",
                 help="they must give back as many wires as they are given, in the same shape",
             )
         else:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
 from protoq.diagnostics import Label, ProtoqError, Span
+from protoq.lang.indexing import VECTORS
 from protoq.resources.limits import collector_paused, current_limits, deep_recursion, exceeded, recursion_room
 from protoq.resources.memory import watch_memory
 from protoq.resources.progress import progress
@@ -27,6 +29,29 @@ class OracleError(Exception):
 
 
 FAULTS = (ProtoqError, OracleError, ZeroDivisionError, RecursionError, MemoryError)
+_BARE_NAME = re.compile(r"[\w'.]+")
+
+
+class PlacedError(ProtoqError):
+    """It knows its place better than the evaluator does."""
+
+
+class SizeError(PlacedError):
+    """A list does not have the length that an annotation gives it."""
+
+    def __init__(self, title: str, span: Span, label: str, entering: bool) -> None:
+        super().__init__(title, span, label)
+        self.entering = entering
+
+    def called_from(self, callers: Sequence[Span]) -> ProtoqError:
+        """Point also at the innermost of these calls that is the user's own. Mentioning a name is no call."""
+        calls = [span for span in callers if not _BARE_NAME.fullmatch(span.text)]
+        if (call := next((span for span in calls if not in_library(span)), None)) is None:
+            return self
+        if self.entering or in_library(self.diagnostic.labels[0].span):
+            return self.at(call, "in this call")
+        self.diagnostic = replace(self.diagnostic, labels=(*self.diagnostic.labels, Label(call, "in this call")))
+        return self
 
 
 @contextmanager
@@ -43,7 +68,10 @@ def checking(span: Span | None) -> Iterator[None]:
 def evaluating(frames: int, gates_so_far: Callable[[], int] | None = None) -> Iterator[None]:
     with progress("evaluating", poll=gates_so_far), watch_memory(current_limits().memory):  # noqa: SIM117
         with collector_paused(), recursion_room(frames):
-            yield
+            try:
+                yield
+            finally:
+                VECTORS.forget()
 
 
 def in_library(span: Span) -> bool:
@@ -76,6 +104,8 @@ def located(fault: BaseException, places: Sequence[Span]) -> ProtoqError:
     if not places:
         return error
     own = next((place for place in places if not in_library(place)), places[0])
+    if isinstance(error, PlacedError):
+        return error.at(own) if in_library(error.diagnostic.labels[0].span) else error
     if own is not places[0]:
         inner = Label(places[0], "in the standard library, here")
         error.diagnostic = replace(error.diagnostic, labels=(*error.diagnostic.labels, inner))

@@ -55,3 +55,7 @@ def sublist(start: int, stop: int | None, values: Value) -> Value:
         bounds = f"{rounded(start)}:{'' if stop is None else rounded(stop)}"
         raise ProtoqError(f"the slice {bounds} is out of range for a list of {plural(len(items), 'item')}")
     return from_items(items[start:end])
+
+
+def suffix(start: int, values: Value) -> Value:
+    return sublist(start, None, values)

@@ -123,7 +123,7 @@ class Module:
                         definition.body, type_, expressions[0].span, group[0].type
                     )
                 elif role != "value":
-                    definition.body, type_ = as_circuit(inference, definition.body, type_)
+                    definition.body, type_ = as_circuit(inference, expression, definition.body, type_)
                     if group:
                         _same_type(group[0], type_, expression.span)
                 group.append(Pending(definition, inference, type_, 0))

@@ -14,6 +14,9 @@ from protoq.lang.faults import SizeError
 from protoq.lang.indexing import VECTORS
 from protoq.lang.values import Value
 
+MEASURE, REQUIRE = "length of", "require length"
+"""The names of the primitives that use a `Gauge`, which no program can spell."""
+
 
 class Turn(Enum):
     """A step from a value to those inside it."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import sys
 import threading
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Protocol
@@ -47,14 +47,18 @@ class SyntaxBuilder(Transformer[Token, Any]):
         return Span(source, start, end)
 
 
+Retagger = Callable[[Iterator[Token]], Iterator[Token]]
+
+
 class _WholeWords(PostLex):
     """Has the lexer try every terminal that matches a word in every state, so `define` is never `def` and `ine`."""
 
-    def __init__(self, words: Sequence[str]) -> None:
+    def __init__(self, words: Sequence[str], retag: Retagger) -> None:
         self.always_accept = tuple(words)
+        self._retag = retag
 
     def process(self, stream: Iterator[Token]) -> Iterator[Token]:
-        return stream
+        return self._retag(stream)
 
 
 class Grammar:
@@ -67,6 +71,7 @@ class Grammar:
 
     `words` are the terminals that match names. A keyword is then never read from the start of a longer name.
     A grammar whose tokens do not depend on where they stand starts much sooner without `contextual`.
+    `retag`, for a grammar with `words`, may change the tokens on their way to the parser.
     """
 
     def __init__(
@@ -77,7 +82,9 @@ class Grammar:
         phrases: Mapping[str, Sequence[str]],
         words: Sequence[str] = (),
         contextual: bool = True,
+        retag: Retagger = iter,
     ) -> None:
+        self._retag = retag
         self._words = words
         self._contextual = contextual
         self._path = path
@@ -96,7 +103,7 @@ class Grammar:
             lexer="contextual" if self._contextual else "basic",
             start=self._starts,
             transformer=self._builder,
-            postlex=_WholeWords(self._words) if self._words else None,
+            postlex=_WholeWords(self._words, self._retag) if self._words else None,
             cache=str(folder / name) if folder else False,
         )
 

@@ -40,7 +40,9 @@ class _Block(Places):
         terms.bind(pattern, value)
         for binder in core.binders(pattern):
             if binder in self.block.indexed:
-                terms.registers[binder] = out.named(out.call(out.constant(Register), [terms.atoms[binder]], binder.span))
+                terms.registers[binder] = out.named(
+                    out.call(out.constant(Register), [terms.atoms[binder]], binder.span)
+                )
 
     def statements(self, statements: Iterable[core.Statement]) -> None:
         for statement in statements:
@@ -160,7 +162,9 @@ class _Block(Places):
                 }
                 begun.append((braces, self.current(braces.changed), journals))
                 self.braces(braces)
-        changes = [self.undo(*state) for state in reversed(begun)][0]
+        changes = self.undo(*begun.pop())
+        for computed in begun:
+            self.undo(*computed)
         controls = python_list([one.value for one in taken])
         arguments = [out.constant(statement), controls, times, python_list(marks), python_list(changes)]
         out.do(out.call(out.constant(terms.tape.enclose), arguments, span))

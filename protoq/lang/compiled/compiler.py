@@ -9,14 +9,17 @@ from itertools import count
 from typing import Any
 
 from protoq.diagnostics import Span
-from protoq.lang import builtins, core, types, values
+from protoq.lang import builtins, core, sizes, types, values
 from protoq.lang.compiled import primitives
-from protoq.lang.compiled.emitter import Emitter, load, pack, python_list
+from protoq.lang.compiled.blocks import after_statements
+from protoq.lang.compiled.emitter import Emitter, load, method, pack, python_list
 from protoq.lang.compiled.origins import ORIGINS, Origins, collecting
 from protoq.lang.compiled.tape import Tape
 from protoq.lang.core import Term
 
 ENTRY = "entry"
+CALLER = "caller"
+"""In a function that checks lengths, the place of the last call that it made of itself by looping."""
 # Each closure hands every earlier argument to the next, so a longer chain collects them in a list instead.
 _MOST_CLOSURES = 8
 
@@ -28,6 +31,7 @@ Finish = Callable[[Term], None]
 class _Loop:
     definition: core.Definition
     parameters: list[str]
+    checks_lengths: bool
     taken: bool = False
 
 
@@ -41,6 +45,7 @@ class Compiler:
         self.numbers = count()
         self.waiting: list[core.Definition] = []
         self.atoms: dict[core.Binder, ast.expr] = {}
+        self.registers: dict[core.Binder, ast.expr] = {}
         self.origins = namespace[ORIGINS] = Origins()
         self.within = ""
 
@@ -67,7 +72,7 @@ class Compiler:
         patterns, body = core.parameters_and_body(definition.body) if definition.name else ([], definition.body)
         self.within = definition.name
         with out.function(name, len(patterns)) as parameters:
-            loop = _Loop(definition, parameters)
+            loop = _Loop(definition, parameters, _checks_lengths(body))
             self.name_wires(name, patterns)
             self.body(patterns, parameters, body, loop)
             if loop.taken:
@@ -114,8 +119,13 @@ class Compiler:
         if isinstance(term, core.Case):
             *tested, last = self.arms(term, lambda body: self.tail(body, loop))
             out.statements += [ast.If(test, block, []) for test, block in tested] + last[1]
+        elif isinstance(term, core.Do):
+            with after_statements(self, term):
+                self.tail(term.result, loop)
         elif loop and _is(head, loop.definition) and len(applications) == len(loop.parameters):
             out.assign(loop.parameters, pack(*[self.atom(application.argument) for application in applications]))
+            if loop.checks_lengths:
+                out.assign(CALLER, out.constant(term.span))
             out.statements.append(ast.Continue())
             loop.taken = True
         else:
@@ -157,9 +167,11 @@ class Compiler:
         """Write what must come first, and give an expression for the rest, to be evaluated once and at once."""
         out = self.out
         match self.lets(term):
-            case core.Local(_, binder):
-                self.origins.reads.append((binder, self.atoms[binder]))
-                return out.use(self.atoms[binder])
+            case core.Local() as variable:
+                return self.variable(variable)
+            case core.Do() as block:
+                with after_statements(self, block):
+                    return self.value(block.result)
             case core.Literal() as literal:
                 return ast.Constant(values.literal_value(literal))
             case core.Global() | core.App() as call:
@@ -179,12 +191,19 @@ class Compiler:
             case core.Force(span, body):
                 return out.call(self.value(body), [], span)
             case core.Box(span, taken, lengths, function) as box:
-                sizes = pack(*[self.atom(length) for length in lengths])
-                shape = out.named(out.call(out.constant(values.input_shape), [out.constant(taken), sizes], span))
+                counts = pack(*[self.atom(length) for length in lengths])
+                shape = out.named(out.call(out.constant(values.input_shape), [out.constant(taken), counts], span))
                 name_atom = ast.Constant(values.circuit_name(box, self.within))
                 arguments = [shape, self.atom(function), name_atom, out.constant(span)]
                 return out.call(out.constant(self.tape.box), arguments, span)
         raise AssertionError("`lets` leaves no `let`")
+
+    def variable(self, variable: core.Local) -> ast.expr:
+        atom = self.atoms[variable.binder]
+        if (register := self.registers.get(variable.binder)) is not None:
+            atom = self.out.snapshot(self.out.call(method(register, "whole"), [], variable.span), register)
+        self.origins.reads.append((variable.binder, atom))
+        return self.out.use(atom)
 
     def list_literal(self, items: Sequence[Term], span: Span) -> ast.expr:
         atoms = [self.atom(item) for item in items]
@@ -269,6 +288,11 @@ class Compiler:
             case _ if entity.span is None and not arguments:
                 return ast.Constant(entity.function())
         return out.call(out.constant(entity.function), arguments, span)
+
+
+def _checks_lengths(body: Term) -> bool:
+    head = core.spine(body.bound)[0] if isinstance(body, core.Let) else None
+    return isinstance(head, core.Global) and head.entity.name in (sizes.MEASURE, sizes.REQUIRE)
 
 
 def _is(term: Term, definition: core.Definition) -> bool:

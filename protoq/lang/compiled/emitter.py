@@ -33,6 +33,8 @@ class Frame:
     """A Python function being written."""
 
     depth: int
+    outside: list[ast.stmt] = field(default_factory=list)
+    """The statements that its definition will follow."""
     captured: dict[str, None] = field(default_factory=dict)
     adds_gates: bool = False
 
@@ -121,10 +123,20 @@ class Emitter:
         yield self.statements
         self.statements = outer
 
+    def snapshot(self, value: ast.expr, changing: ast.expr) -> ast.expr:
+        """A name for a value that is read from an object which changes. A closure gets it as the closure is made."""
+        assert isinstance(changing, ast.Name)
+        depth, frames, statements = self._depths[changing.id], self.frames, self.statements
+        if depth < frames[-1].depth:
+            self.frames, self.statements = frames[: depth + 1], frames[depth + 1].outside
+        named = self.named(value)
+        self.frames, self.statements = frames, statements
+        return named
+
     @contextmanager
     def function(self, name: str, arity: int) -> Iterator[list[str]]:
         """Define a function. It captures by default arguments, since a loop may later assign to what it captured."""
-        self.frames.append(frame := Frame(len(self.frames)))
+        self.frames.append(frame := Frame(len(self.frames), self.statements))
         parameters = [self.fresh() for _ in range(arity)]
         with self.block() as body:
             yield parameters
@@ -161,6 +173,11 @@ def method(value: ast.expr, name: str) -> ast.expr:
 
 def compare(left: ast.expr, operator: ast.cmpop, right: ast.expr) -> ast.expr:
     return ast.Compare(left, [operator], [right])
+
+
+def same(first: ast.expr, second: ast.expr) -> bool:
+    """Whether two atoms are sure to have one value."""
+    return first is second or (isinstance(first, ast.Name) and isinstance(second, ast.Name) and first.id == second.id)
 
 
 def _size(atom: ast.expr) -> int:

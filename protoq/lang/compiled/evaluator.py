@@ -9,10 +9,10 @@ from typing import Any
 
 from protoq.diagnostics import LimitError, Span
 from protoq.lang import core
-from protoq.lang.compiled.compiler import ENTRY, Compiler
+from protoq.lang.compiled.compiler import CALLER, ENTRY, Compiler
 from protoq.lang.compiled.emitter import NestingError
 from protoq.lang.compiled.tape import Tape
-from protoq.lang.faults import FAULTS, checking, evaluating, in_library, located
+from protoq.lang.faults import FAULTS, SizeError, checking, evaluating, in_library, located
 from protoq.lang.values import Value
 from protoq.resources.limits import current_limits, recursion_room
 
@@ -43,7 +43,9 @@ class Evaluator:
                     return self._namespace.pop(ENTRY)()
             except FAULTS as fault:
                 tape.clear()
-                error = located(fault, self._places(fault.__traceback__))
+                traceback = fault.__traceback__
+                blamed = fault.called_from(self._callers(traceback)) if isinstance(fault, SizeError) else fault
+                error = located(blamed, self._places(traceback))
             finally:
                 tape.clear()
             raise error
@@ -57,10 +59,19 @@ class Evaluator:
                 exec(compile(module, _FILE_NAME, "exec"), self._namespace)
         except BaseException as fault:
             self._forget()
-            if isinstance(fault, RecursionError | NestingError):
-                hint = "move the inner branches or lambdas into definitions of their own"
+            if isinstance(fault, RecursionError | NestingError | SyntaxError):
+                hint = "move the inner branches, loops or lambdas into definitions of their own"
                 raise LimitError("this is nested too deeply to compile", entry.span, help=hint) from None
             raise
+
+    def _callers(self, traceback: TracebackType | None) -> list[Span]:
+        """The calls that led to the innermost function, from the last."""
+        spans: list[Span | None] = []
+        while traceback is not None:
+            if traceback.tb_frame.f_code.co_filename == _FILE_NAME:
+                spans += traceback.tb_frame.f_locals.get(CALLER), self._compiler.out.span_of(traceback.tb_lineno or 0)
+            traceback = traceback.tb_next
+        return [span for span in reversed(spans[:-1]) if span is not None]
 
     def _places(self, traceback: TracebackType | None) -> list[Span]:
         """The innermost place, and the innermost in the user's own code."""

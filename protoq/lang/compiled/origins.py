@@ -75,9 +75,9 @@ def origin(closure: FunctionType) -> tuple[core.Term, dict[core.Binder, Value]]:
     environment: dict[core.Binder, Value] = {}
     for binder, atom in origins.reads[reads]:
         if isinstance(atom, ast.Constant):
-            environment[binder] = atom.value
+            environment.setdefault(binder, atom.value)
         elif isinstance(atom, ast.Name) and atom.id in names:
-            environment[binder] = names[atom.id]
+            environment.setdefault(binder, names[atom.id])
     return term, environment
 
 

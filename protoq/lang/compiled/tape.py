@@ -2,20 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple
 
 from protoq.circuit.circuit import Action, Call, Circuit, Instruction, Origin, Pattern, Wires, barrier
+from protoq.circuit.excerpts import Excerpt, Stretch, excerpts
 from protoq.circuit.gates import Gate
 from protoq.circuit.shapes import PairShape, Shape, WireType, same_shape, wire_types
 from protoq.diagnostics import Span
-from protoq.lang import values
+from protoq.lang import core, enclosing, values
 from protoq.lang.values import Value
 from protoq.resources.limits import current_limits, exceeded
 
 _MOST_REMEMBERED = 4096
 _WIDE = 64
 _WIDE_ARGUMENTS_REMEMBERED = 256
+
+
+class Mark(NamedTuple):
+    """The state of the tape where some braces open."""
+
+    operations: int
+    wires: int
+    phase: float
+
+
+Change = tuple[core.Binder, Iterable[tuple[Value, Value]]]
+"""A variable, with parts of its value before some braces and after."""
 
 
 class Tape:
@@ -31,11 +44,14 @@ class Tape:
         self.patterns: dict[str, Pattern] = {}
         """What each compiled function calls its wires, by the function's Python name."""
         self._wide: dict[tuple[int, ...], tuple[Wires, list[object]]] = {}
+        self._enclosed: dict[tuple[str, enclosing.Argument, tuple[Excerpt, ...]], tuple[Action, Wires] | None] = {}
+        """Braces in a loop often do the same to other wires, and then share one circuit."""
 
     def clear(self) -> None:
         self.actions.clear()
         self.operands.clear()
         self._wide.clear()
+        self._enclosed.clear()
         self.types, self.phase = [], 0.0
 
     def box(
@@ -98,6 +114,43 @@ class Tape:
             self.actions.append(barrier(wire_types(shape)))
             self.operands.append(tuple(wires))
         return value
+
+    def mark(self) -> Mark:
+        phase, self.phase = self.phase, 0.0
+        return Mark(len(self.actions), len(self.types), phase)
+
+    def enclose(
+        self, statement: core.Enclosed, held: list[Value], times: int, marks: list[Mark], changes: Sequence[Change]
+    ) -> None:
+        """Replace everything since the first mark by what the statement makes of it."""
+        keyword, stretches = statement.keyword, list[Stretch]()
+        for mark in reversed(marks):
+            start = mark.operations
+            stretches.insert(0, Stretch(_cut(self.actions, start), _cut(self.operands, start), self.phase))
+            self.phase = mark.phase
+        moves = {
+            old: new
+            for binder, pairs in changes
+            for before, after in pairs
+            for old, new in enclosing.successors(before, after, binder, keyword)
+            if old != new
+        }
+        bodies, inputs = excerpts(stretches, moves, self.types.__getitem__)
+        del self.types[marks[0].wires :]
+        for wire, kind in inputs.items():
+            self.types[wire] = kind
+        wires = list(inputs)
+        argument: enclosing.Argument = times
+        if statement.controls is not None:
+            controls, argument = enclosing.control_wires(core.parts(statement.controls), held)
+            wires = controls + wires
+        if (key := (keyword, argument, bodies)) not in self._enclosed:
+            self._enclosed[key] = enclosing.operation(*key)
+        if (operation := self._enclosed[key]) is not None:
+            self.actions.append(operation[0])
+            self.operands.append(tuple([wires[position] for position in operation[1]]))
+        if len(self.actions) > current_limits().gates:
+            self.overflow()
 
     def reshape(self, action: Action, wires: Wires, outputs: tuple[WireType, ...]) -> Wires:
         """Append an action that starts, ends or retypes wires, and give its outputs."""

@@ -71,7 +71,9 @@ class Statements:
             claims.append(Claim(part, path, holder))
             taken.append(value)
         for binder in dict.fromkeys(claim.part.binder for claim in claims if claim.path):
-            places.require_apart([claim for claim in (*self.held, *claims) if claim.part.binder is binder and claim.path])
+            places.require_apart(
+                [claim for claim in (*self.held, *claims) if claim.part.binder is binder and claim.path]
+            )
         return state, claims, taken
 
     def _bind(self, state: State, bind: core.Bind) -> State:

@@ -6,7 +6,8 @@ from protoq.circuit.circuit import Barrier, Call, Circuit
 from protoq.circuit.counting import tally
 from protoq.diagnostics import plural
 from protoq.lang import core, results, types, values
-from protoq.lang.reference.evaluator import Closure, Environment, Lifted, Partial, Step
+from protoq.lang.reference.blocks import Environment
+from protoq.lang.reference.evaluator import Closure, Lifted, Partial, Step
 from protoq.lang.reference.labelled import Appended, Label
 from protoq.lang.values import Value
 
@@ -23,6 +24,8 @@ def judgement(step: Step) -> str:
     if isinstance(term, core.App) and isinstance(term.function, core.Global) and term.function.entity.name == "apply":
         rule = "apply"
     written = term.binder.name if isinstance(term, core.Local) else _term(term, step.environment, _LEVELS_SHOWN)
+    if written == "_":
+        written = " ".join(term.span.text.split())
     line = f"{'  ' * min(step.depth, _DEEPEST_INDENT)}({rule}) {written} ⇓ {_value(value, _LEVELS_SHOWN)}"
     added = len(after.operations) - len(step.before.operations)
     if added:
@@ -81,6 +84,8 @@ def _term(term: core.Term, environment: Environment, levels: int) -> str:
             return _constructed(constructor, [part(field) for field in fields])
         case _ if levels <= 0:
             return "…"
+        case core.Do():
+            return "do { … }"
         case core.Lambda(_, parameter, body):
             return f"λ{_bracketed(_pattern(parameter, levels))} -> {part(body)}"
         case core.App(_, function, argument):

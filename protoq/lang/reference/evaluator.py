@@ -11,20 +11,20 @@ from dataclasses import dataclass, replace
 from itertools import count
 from typing import NamedTuple, TypeVar
 
-from pyrsistent import PMap, pmap
+from pyrsistent import pmap
 
 from protoq.circuit.circuit import Call, Circuit, Origin
 from protoq.circuit.gates import GPHASE
 from protoq.circuit.shapes import wire_types
 from protoq.diagnostics import Span
 from protoq.lang import arithmetic, builtins, core, types, values
-from protoq.lang.faults import FAULTS, evaluating, in_library, located
+from protoq.lang.faults import FAULTS, SizeError, evaluating, in_library, located
+from protoq.lang.reference.blocks import Environment, State, Statements
 from protoq.lang.reference.labelled import Label, Labelled, type_error, unbound
 from protoq.lang.unify import Constructed, prune
 from protoq.lang.values import Value
 from protoq.resources.limits import current_limits
 
-Environment = PMap[core.Binder, Value]
 Kind = TypeVar("Kind")
 
 _FRAMES_PER_CALL = 12
@@ -91,7 +91,7 @@ class Reference:
         self.fresh = map(Label, count())
         self.constants: dict[core.Definition, Value] = {}
         self.places: list[Span] = []
-        self.calls = 0
+        self.callers: list[Span] = []
         self.within = ""
 
     def run(self, entry: core.Definition) -> Value:
@@ -100,7 +100,8 @@ class Reference:
                 return self.evaluate(Labelled(), entry.body, pmap()).value
         except FAULTS as fault:
             own = next((place for place in reversed(self.places) if not in_library(place)), entry.span)
-            error = located(fault, [*self.places[-1:], own])
+            blamed = fault.called_from(self.callers[::-1]) if isinstance(fault, SizeError) else fault
+            error = located(blamed, [*self.places[-1:], own])
         raise error
 
     def evaluate(self, circuit: Labelled, term: core.Term, environment: Environment) -> Configuration:
@@ -113,12 +114,12 @@ class Reference:
 
     def enter(self, circuit: Labelled, body: core.Term, environment: Environment, within: str) -> Configuration:
         """Evaluate the body of a definition, a function or a lifted value."""
-        if self.calls >= current_limits().recursion:
+        if len(self.callers) >= current_limits().recursion:
             raise RecursionError
         caller, self.within = self.within, within
-        self.calls += 1
+        self.callers.append(self.places[-1])
         result = self.evaluate(circuit, body, environment)
-        self.calls -= 1
+        self.callers.pop()
         self.within = caller
         return result
 
@@ -214,6 +215,11 @@ class Reference:
         names = values.wire_names(function.term.parameter) if isinstance(function, Closure) else ""
         return Configuration(circuit, replace(boxed, origin=Origin(term.span, names)))
 
+    def _do(self, circuit: Labelled, term: core.Do, environment: Environment) -> Configuration:
+        statements = Statements(self.evaluate, bind, self.fresh, self.places)
+        circuit, environment = statements.run(State(circuit, environment), term.statements)
+        return self.evaluate(circuit, term.result, environment)
+
     def _apply(self, circuit: Labelled, pair: Value) -> Configuration:
         if not values.is_pair(pair):
             raise type_error("`apply` needs a pair of a circuit and its wires")
@@ -250,7 +256,7 @@ _RULES: dict[type, Callable[..., Configuration]] = {
     core.Lambda: Reference._lambda, core.App: Reference._application, core.Let: Reference._let,
     core.Construct: Reference._construct, core.List: Reference._list, core.Case: Reference._case,
     core.Operation: Reference._operation, core.Lift: Reference._lift, core.Force: Reference._force,
-    core.Box: Reference._box,
+    core.Box: Reference._box, core.Do: Reference._do,
 }  # fmt: skip
 
 

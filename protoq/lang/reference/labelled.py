@@ -10,6 +10,7 @@ from pyrsistent import PMap, PVector, pmap, pvector
 
 from protoq.circuit.builder import Builder
 from protoq.circuit.circuit import Action, Circuit, barrier
+from protoq.circuit.excerpts import Stretch
 from protoq.circuit.shapes import ListShape, PairShape, Shape, WireType, same_shape, show_shape, wire_types
 from protoq.diagnostics import ProtoqError
 from protoq.lang import values
@@ -90,6 +91,15 @@ class Labelled:
             return self.live[label]
 
         return values.survey(value, labels, type_of), labels
+
+    def stretch(self, numbers: dict[Label, int]) -> Stretch:
+        """The operations on wires. A wire has the number of its first label, and `numbers` gains its later ones."""
+        operands = []
+        for _, taken, made in self.operations:
+            wires = [numbers.get(label, label.number) for label in (*taken, *made[len(taken) :])]
+            numbers.update(zip(made, wires, strict=False))
+            operands.append(tuple(wires))
+        return Stretch([operation.action for operation in self.operations], operands, sum(self.phases, 0.0))
 
     def boxed(self, shape: Shape, inputs: Sequence[Label], result: Value, name: str | None) -> Circuit:
         """The paper's boxed circuit, with its labels renamed to wire numbers."""

@@ -11,19 +11,20 @@ from typing import Any
 from lark import Token
 
 from protoq.diagnostics import ProtoqError, Source, Span, did_you_mean
+from protoq.lang.faults import in_library
 from protoq.lang.syntax import surface
+from protoq.lang.syntax.block_builder import BlockBuilder, Children
+from protoq.lang.syntax.block_tokens import with_blocks
 from protoq.resources.limits import current_limits, exceeded
-from protoq.text.grammar import Grammar, SyntaxBuilder
+from protoq.text.grammar import Grammar
 from protoq.text.numerals import parse_whole
-
-Children = Sequence[Any]
 
 _ESCAPES = {"n": "\n", "t": "\t", '"': '"', "\\": "\\"}
 _COMPARISONS = {"≤": "<=", "≥": ">=", "≠": "!="}
 _BITS_PER_DIGIT = 3.3219
 
 
-class _Builder(SyntaxBuilder):
+class _Builder(BlockBuilder):
     def named(self, token: Token, text: str | None = None) -> surface.Name:
         return surface.Name(self.span(token), token.value if text is None else text)
 
@@ -32,10 +33,7 @@ class _Builder(SyntaxBuilder):
             raise ProtoqError(f"a new name cannot contain a dot: `{token}`", self.span(token))
         return self.named(token)
 
-    def over(self, children: Children) -> Span:
-        return self.span(children[0], next(child for child in reversed(children) if child is not None))
-
-    claim = over
+    claim = BlockBuilder.over
 
     def module(self, children: Children) -> tuple[surface.Declaration, ...]:
         return tuple(children)
@@ -49,6 +47,9 @@ class _Builder(SyntaxBuilder):
 
     def definition(self, children: Children) -> surface.Definition:
         _, name, parameters, result, body = children
+        if name.type == "UPPER" and not in_library(self.span(name)):
+            hint = "gates, constructors and types start with a capital"
+            raise ProtoqError(f"unexpected `{name}`", self.span(name), "expected a name in lower case", help=hint)
         return surface.Definition(self.over(children), self.declared(name), parameters, _signature(result), body)
 
     def type_parameters(self, children: Children) -> tuple[surface.Name, ...]:
@@ -153,11 +154,8 @@ class _Builder(SyntaxBuilder):
         inner = children[1]
         return inner if isinstance(inner, surface.Name) else replace(inner, span=self.over(children))
 
-    def shape_pair(self, children: Children) -> surface.ShapePair:
-        return surface.ShapePair(self.over(children), children[0], children[2])
-
-    def shape_power(self, children: Children) -> surface.ShapePower:
-        return surface.ShapePower(self.over(children), children[0], children[2])
+    def sized_type(self, children: Children) -> surface.SizedType:
+        return surface.SizedType(self.over(children), children[0], children[2])
 
     def variable_pattern(self, children: Children) -> surface.Name:
         return self.declared(children[0])
@@ -229,11 +227,15 @@ class _Builder(SyntaxBuilder):
         return surface.Let(self.over(children), *children[1:])
 
     def let_function(self, children: Children) -> surface.Let:
-        _, name, *parameters, result, bound, body = children
+        function = self.function_statement(children[:-1])
+        return surface.Let(self.over(children), function.pattern, function.bound, children[-1])
+
+    def function_statement(self, children: Children) -> surface.Bind:
+        _, name, *parameters, result, bound = children
         if (signature := _signature(result)) is not None:
             bound = surface.Typed(bound.span, bound, signature)
         function = _curried(self.span(name, bound), parameters, bound)
-        return surface.Let(self.over(children), self.declared(name), function, body)
+        return surface.Bind(self.over(children), self.declared(name), function)
 
     def conditional(self, children: Children) -> surface.If:
         return surface.If(self.over(children), *children[1:])
@@ -300,7 +302,8 @@ def _curried(span: Span, parameters: Sequence[surface.Pattern], body: surface.Ex
 
 
 _PATTERN_STARTS = ["WILDCARD", "NAME", "UPPER", "WHOLE", "TRUE", "FALSE", "LEFT", "RIGHT", "LPAR", "LSQB"]
-_ATOM_STARTS = ["REAL", "STRING", "CASE", "LAMBDA", "LET", "IF", *_PATTERN_STARTS[1:]]
+_ATOM_STARTS = ["REAL", "STRING", "CASE", "DO", "LAMBDA", "LET", "IF", *_PATTERN_STARTS[1:]]
+_EXPRESSION_STARTS = ["LIFT", "FORCE", "BOX", "BOX_OF", "MINUS", *_ATOM_STARTS]
 _OPERATORS = ["OR", "AND", "CONS", "COMPARISON", "PLUS", "MINUS", "STAR", "SLASH", "PERCENT", "CARET", "SEMICOLON"]
 _GRAMMAR = Grammar(
     Path(__file__).with_name("grammar.lark"),
@@ -308,7 +311,8 @@ _GRAMMAR = Grammar(
     ["module", "entry", "whole_expression"],
     {
         "a stabilizer type": ["OTHER", "COMMA", "VBAR", "TILDE", "_ARROW", "RPAR", "RSQB", *_OPERATORS, *_ATOM_STARTS],
-        "an expression": ["LIFT", "FORCE", "BOX", "BOX_OF", "MINUS", *_ATOM_STARTS],
+        "a statement": ["FOR", "_SEPARATOR", *_EXPRESSION_STARTS],
+        "an expression": _EXPRESSION_STARTS,
         "a declaration": ["DEF", "TYPE", "DATA", "WIRE", "GATE", "IMPORT", "CHECK", "STABILIZER"],
         "an operator": [*_OPERATORS, "_PIPE", *_ATOM_STARTS],
         "a pattern": _PATTERN_STARTS,
@@ -318,10 +322,13 @@ _GRAMMAR = Grammar(
         "a name in upper case": ["UPPER"],
         "a quoted path": ["STRING"],
         "`->`": ["_ARROW"],
+        "`;`": ["_SEPARATOR"],
+        "`use { ... }`": ["USE"],
         "": ["PLUS", "MINUS", "STAR"],
     },
     words=["NAME", "UPPER"],
     contextual=False,
+    retag=with_blocks,
 )
 
 

@@ -29,7 +29,15 @@ class NamedType(Node):
     arguments: tuple[TypeSyntax, ...] = ()
 
 
-TypeSyntax = NamedType | Name
+@dataclass(frozen=True, eq=False, repr=False)
+class SizedType(Node):
+    """`item^count`, in a type or in the shape of a `box`."""
+
+    item: TypeSyntax
+    count: Expression
+
+
+TypeSyntax = NamedType | SizedType | Name
 """A bare name is a type variable."""
 
 
@@ -162,35 +170,88 @@ class Force(Node):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ShapePair(Node):
-    """`first * second`"""
-
-    first: ShapeSyntax
-    second: ShapeSyntax
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class ShapePower(Node):
-    """`item^count`"""
-
-    item: ShapeSyntax
-    count: Expression
-
-
-ShapeSyntax = NamedType | ShapePair | ShapePower
-
-
-@dataclass(frozen=True, eq=False, repr=False)
 class Box(Node):
     """`box[shape] function`"""
 
-    shape: ShapeSyntax | None
+    shape: TypeSyntax | None
     function: Expression
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Index(Node):
+    """`target[start]` or `target[start:stop]`"""
+
+    target: Name | Index
+    start: Expression | None
+    stop: Expression | None = None
+    sliced: bool = False
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Do(Node):
+    """`do { statements; return result }`"""
+
+    statements: tuple[Statement, ...]
+    result: Expression | None
 
 
 Expression = (
     Name | Literal | Function | Application | Let | If | Case | Pair | List | Operation | Typed | Lift | Force | Box
-)
+    | Index | Do
+)  # fmt: skip
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Braces(Node):
+    """`{ statements }`, with the span of the closing brace."""
+
+    statements: tuple[Statement, ...]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Bind(Node):
+    """`let pattern = bound`, or `pattern <- bound` if `in_place`."""
+
+    pattern: Pattern
+    bound: Expression
+    in_place: bool = False
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class For(Node):
+    """`for pattern in items { body }`. Like the other statements with braces, its span stops before them."""
+
+    pattern: Pattern
+    items: Expression
+    body: Braces
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Branch(Node):
+    """`if condition { then } else { otherwise }`"""
+
+    condition: Expression
+    then: Braces
+    otherwise: Braces
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Enclosed(Node):
+    """`keyword argument { body }`, or `compute { body } use { body }`."""
+
+    keyword: str
+    argument: Expression | None
+    bodies: tuple[Braces, ...]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Return(Node):
+    """`return value`, which the parser moves into its `Do`."""
+
+    value: Expression
+
+
+Statement = Expression | Bind | For | Branch | Enclosed | Return
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -204,7 +204,7 @@ class _Block:
         returned = []
         for name, outer in list(frame.hidden.items()):
             last = context.locals[name]
-            if outer is None or outer not in spent or outer in outer_spent or last in spent:
+            if outer is None or outer not in spent or last in spent:
                 continue
             if not is_known_parameter(outer.type) and self.gives_back(outer, last, keyword):
                 returned.append((outer, core.Local(last.span, last)))

@@ -54,6 +54,12 @@ def meets(constraint: Constraint, type_: Type) -> bool:
     return Solver().obstacle(constraint, type_, None) is None
 
 
+def is_known_parameter(type_: Type) -> bool:
+    """Whether the type is a parameter whatever its variables turn out to be."""
+    solver = Solver()
+    return not solver.obstacle(Constraint.PARAM, type_, None) and all(free.numeric for _, free in solver.assumed)
+
+
 def wires_demand(type_: Type, span: Span, role: str) -> Demand:
     """`role` says which type this is, as in "the output of a circuit"."""
 

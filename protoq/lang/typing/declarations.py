@@ -110,15 +110,17 @@ class Declarer:
             if name not in sides:
                 if "." in name or name in self.own.values:
                     raise ProtoqError(f"`{name}` is not a gate", gate.inverse.span)
-                sides[name] = sides[gate.name.text][::-1]
+                *parameter, taken, given = sides[gate.name.text]
+                sides[name] = (*parameter, given, taken)
                 pending.append((gate.inverse, gate))
             if (other := inverses.setdefault(name, gate.name.text)) != gate.name.text:
                 raise ProtoqError(f"`{name}` is already the inverse of `{other}`", gate.inverse.span)
         for title, gate in pending:
-            taken, given = map(types.shape_of, sides[title.text])
-            assert taken is not None and given is not None
+            *parameter, taken, given = sides[title.text]
+            inputs, outputs = types.shape_of(taken), types.shape_of(given)
+            assert inputs is not None and outputs is not None
             family[title.text] = Gate(
-                title.text, taken, given,
+                title.text, inputs, outputs, _parameter_kind(parameter[0]) if parameter else None,
                 inverse_name=inverses.get(title.text), duration=gate.duration or 0, family=family,
             )  # fmt: skip
             comment = comment_above(gate.span) if title is gate.name else f"The inverse of `{gate.name.text}`."
@@ -129,15 +131,22 @@ class Declarer:
                 _require_reversed(family[gate.name.text], gate.inverse)
 
     def sides(self, gate: surface.Gate) -> tuple[Type, ...]:
+        """Its parameter if it has one, what it takes, and what it gives."""
         type_ = self.reader(())[1].read(gate.type)
-        sides = types.arguments_of(type_, types.FUNCTION)
+        sides, parameter = types.arguments_of(type_, types.FUNCTION), tuple[Type, ...]()
+        if sides is not None and _parameter_kind(sides[0]):
+            sides, parameter = types.arguments_of(sides[1], types.FUNCTION), sides[:1]
         if sides is None or any(types.shape_of(side) is None for side in sides):
             raise ProtoqError(
                 f"a gate cannot have the type `{show_type(type_)}`",
                 gate.type.span,
-                help="write `T -o U`, where both are made of wires, `Unit` and `*`",
+                help="write `T -o U` or `Real -o T -o U`, where `T` and `U` are made of wires, `Unit` and `*`",
             )
-        return sides
+        return (*parameter, *sides)
+
+
+def _parameter_kind(type_: Type) -> type[float] | type[int] | None:
+    return float if types.has_head(type_, types.REAL.head) else int if types.has_head(type_, types.NAT.head) else None
 
 
 def _type_name(declaration: surface.Wire | surface.Data) -> TypeName:
@@ -170,6 +179,6 @@ def _settle_constraints(declared: list[Constructed]) -> None:
 def _require_reversed(gate: Gate, name: surface.Name) -> None:
     inverse = gate.family[name.text]
     fits = same_shape(inverse.input_shape, gate.output_shape) and same_shape(inverse.output_shape, gate.input_shape)
-    if not fits or inverse.parameter:
+    if not fits or inverse.parameter is not gate.parameter:
         title = f"`{name.text}` cannot be the inverse of `{gate.name}`"
         raise ProtoqError(title, name.span, help="an inverse takes what the gate gives, and gives what it takes")

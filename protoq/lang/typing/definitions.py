@@ -18,6 +18,8 @@ from protoq.lang.typing.constraints import Solver
 from protoq.lang.typing.declarations import require_distinct
 from protoq.lang.typing.inference import Inference
 from protoq.lang.typing.linearity import check_linearity
+from protoq.lang.typing.matching import after
+from protoq.lang.typing.patterns import written_lengths
 from protoq.lang.typing.quotients import default_to_quotient
 from protoq.lang.unify import Type, Variable, free_variables, prune, unify
 
@@ -37,6 +39,8 @@ class Definer:
     def __init__(self, scope: Scope, written: dict[core.Definition, surface.Definition], lenient: bool) -> None:
         self.scope = scope
         self.unchecked = dict(written)
+        for definition, syntax in written.items():
+            definition.lengths = _numbered_lengths(syntax)
         self.lenient = lenient
         self.stack: list[Pending] = []
         self.pending: dict[core.Definition, Pending] = {}
@@ -64,8 +68,8 @@ class Definer:
     def check(self, definition: core.Definition, written: surface.Definition) -> None:
         inference, position = self.inference(), len(self.stack)
         taken: list[Type] = [Variable() for _ in written.parameters]
-        patterns = [inference.irrefutable(*pair) for pair in zip(written.parameters, taken, strict=True)]
-        bound = [binder for pattern in patterns for binder in core.binders(pattern) if binder.name != "_"]
+        patterns = [inference.irrefutable(*pair, argument=True) for pair in zip(written.parameters, taken, strict=True)]
+        bound = [binder for pattern in patterns for binder in core.binders(pattern.whole) if binder.name != "_"]
         require_distinct([surface.Name(binder.span, binder.name) for binder in bound], "bound")
         result = inference.signature(written.result) if written.result else Variable()
         reason = Label(written.result.span, "because of this type") if written.result else None
@@ -73,10 +77,13 @@ class Definer:
         pending = self.pending[definition] = Pending(definition, inference, types.function(*taken, result), position)
         self.stack.append(pending)
         self.active.append(pending)
-        with inference.binding(*patterns):
-            definition.body = inference.check(written.body, result, reason)
+        with inference.binding(*patterns) as steps:
+            body = inference.check(written.body, result, reason)
+            if written.result:
+                body = inference.measured(body, result, written.result, f"the result of `{definition.name}`")
+        definition.body = after(steps, body)
         for pattern in reversed(patterns):
-            definition.body = core.Lambda(written.span, pattern, definition.body)
+            definition.body = core.Lambda(written.span, pattern.first, definition.body)
         self.active.pop()
 
         if pending.reaches == position:
@@ -107,8 +114,23 @@ class Definer:
             member.definition.scheme = Scheme(member.type, constraints)
 
 
+def _numbered_lengths(written: surface.Definition) -> tuple[int, ...]:
+    lengths = written_lengths(written.parameters[0]) if written.parameters else []
+    numbers = [length.value for length in lengths if isinstance(length, surface.Literal)]
+    return tuple(map(int, numbers)) if len(numbers) == len(lengths) and float not in map(type, numbers) else ()
+
+
+def _lists_in(type_: Type) -> int | None:
+    """How many lengths a type needs to be a shape, or None if none would do."""
+    inside = types.arguments_of(type_, types.PAIR) or types.arguments_of(type_, types.LIST)
+    if inside is None:
+        return None if types.shape_of(type_) is None else 0
+    counts = [_lists_in(part) for part in inside]
+    return None if None in counts else sum(filter(None, counts)) + types.has_head(type_, types.LIST)
+
+
 def require_shape(box: core.Box) -> None:
-    if types.shape_of(box.input) is None:
+    if _lists_in(box.input) != len(box.lengths):
         unknown = "is not known" if free_variables(box.input) else "holds a list, whose length is not known"
         raise ProtoqError(
             "this `box` needs a shape",

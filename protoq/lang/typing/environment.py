@@ -8,11 +8,11 @@ from protoq.diagnostics import Label, ProtoqError, Span
 from protoq.lang import core
 from protoq.lang.scope import Scope
 from protoq.lang.syntax import surface
-from protoq.lang.types import Constraint, Scheme
+from protoq.lang.types import BANG, Constraint, Scheme, TypeName, arguments_of
 from protoq.lang.typing.annotations import TypeReader
 from protoq.lang.typing.constraints import Demand, use_demand, wires_demand
 from protoq.lang.typing.mismatches import mismatch
-from protoq.lang.unify import Type, UnificationError, Variable, unify
+from protoq.lang.unify import Type, UnificationError, Variable, prune, unify
 
 
 class Environment:
@@ -25,12 +25,14 @@ class Environment:
         self.lenient = lenient
         self.locals: dict[str, core.Binder] = {}
         self.rigid: dict[str, Variable] = {}
-        self.reader = TypeReader(scope.type, self._rigid_variable, self._require_wires)
+        self.reader = TypeReader(scope.type, self._rigid_variable, self._require_wires, sized=True)
         self.demands: list[Demand] = []
         self.numbers: list[Variable] = []
         self.divisions: list[core.Operation] = []
         self.unshaped: list[core.Box] = []
         self.mentions: list[tuple[Span, core.Binder]] = []
+        self.spent: set[core.Binder] = set()
+        """The variables that the innermost braces have mentioned outside a place, which uses up any state in them."""
 
     def _rigid_variable(self, name: surface.Name) -> Type:
         return self.rigid.setdefault(name.text, Variable(rigid={self: name.text}))
@@ -48,6 +50,18 @@ class Environment:
                 case _:
                     raise ProtoqError("unknown constraint", stated.span, help="write `Param a`, `Wires a` or `Eq a`")
         return self.reader.read(signature.type)
+
+    def split(self, type_: Type, head: TypeName) -> tuple[Type, ...] | None:
+        """The arguments of a type that has this head, or is still free to."""
+        type_ = prune(type_)
+        if isinstance(type_, Variable) and not type_.rigid and not type_.numeric:
+            unify(type_, head(*[Variable() for _ in range(head.arity)]))
+        return arguments_of(type_, head)
+
+    def forced(self, term: core.Term, type_: Type) -> tuple[core.Term, Type]:
+        while (inside := arguments_of(type_, BANG)) is not None:
+            term, type_ = core.Force(term.span, term), inside[0]
+        return term, type_
 
     def agree(self, found: Type, expected: Type, span: Span, reason: Label | None = None, noun: str = "this") -> None:
         try:

@@ -6,8 +6,7 @@ Linearity and constraints wait until the types are known, and are passes of thei
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 
 from protoq.diagnostics import Label, ProtoqError, Span
 from protoq.lang import core, types
@@ -16,38 +15,20 @@ from protoq.lang.scope import UnknownNameError
 from protoq.lang.syntax import surface
 from protoq.lang.type_text import show_type
 from protoq.lang.types import BANG, BOOL, FUNCTION, Scheme, arguments_of, has_head, instantiate_constructor
+from protoq.lang.typing.blocks import check_block
 from protoq.lang.typing.constraints import equality_demand, use_demand, wires_demand
 from protoq.lang.typing.coverage import require_exhaustive
-from protoq.lang.typing.environment import Environment
+from protoq.lang.typing.matching import Matched, Matching, after
 from protoq.lang.typing.mismatches import BRANCH_ON_BIT
-from protoq.lang.typing.patterns import check_pattern
+from protoq.lang.typing.patterns import written_lengths
+from protoq.lang.typing.places import read_item
 from protoq.lang.typing.quotients import quotient_type
 from protoq.lang.unify import Type, Variable, fresh_for, prune, substitute, unify
 
 _ORDERINGS = ("<", "<=", ">", ">=")
 
 
-class Inference(Environment):
-    def irrefutable(self, pattern: surface.Pattern, type_: Type, reason: Label | None = None) -> core.Pattern:
-        checked = check_pattern(self, pattern, type_, reason)
-        if not self.lenient:
-            require_exhaustive([checked], checked.span, single=True)
-        return checked
-
-    @contextmanager
-    def binding(self, *patterns: core.Pattern) -> Iterator[None]:
-        bound = [binder for pattern in patterns for binder in core.binders(pattern)]
-        hidden = {binder.name: self.locals.get(binder.name) for binder in bound}
-        for binder in bound:
-            self.locals[binder.name] = binder
-            self.mentions.append((binder.span, binder))
-        yield
-        for name, outer in hidden.items():
-            if outer is None:
-                del self.locals[name]
-            else:
-                self.locals[name] = outer
-
+class Inference(Matching):
     def number(self) -> Variable:
         self.numbers.append(Variable(numeric=True))
         return self.numbers[-1]
@@ -61,9 +42,9 @@ class Inference(Environment):
             return self.coerce(*self.infer(expression), expected, reason)
         match expression:
             case surface.Function(_, parameter, body) if sides := self.split(expected, FUNCTION):
-                pattern = self.irrefutable(parameter, sides[0], reason)
-                with self.binding(pattern):
-                    return core.Lambda(span, pattern, self.check(body, sides[1], reason))
+                matched = self.irrefutable(parameter, sides[0], reason, argument=True)
+                with self.binding(matched) as steps:
+                    return core.Lambda(span, matched.first, after(steps, self.check(body, sides[1], reason)))
             case surface.Pair(_, first, second) if sides := self.split(expected, types.PAIR):
                 fields = self.check(first, sides[0], reason), self.check(second, sides[1], reason)
                 return core.Construct(span, types.COMMA, fields)
@@ -81,16 +62,11 @@ class Inference(Environment):
                 return _conditional(span, "if", subject, first_term, second_term)
             case surface.Case():
                 return self.case(expression, expected, reason)
+            case surface.Do():
+                return check_block(self, expression, expected, reason)
             case surface.Application():
                 return self.coerce(*self.application(expression, expected), expected, reason)
         return self.coerce(*self.infer(expression), expected, reason)
-
-    def split(self, type_: Type, head: types.TypeName) -> tuple[Type, ...] | None:
-        """The arguments of a type that has this head, or is still free to."""
-        type_ = prune(type_)
-        if isinstance(type_, Variable) and not type_.rigid and not type_.numeric:
-            unify(type_, head(*[Variable() for _ in range(head.arity)]))
-        return arguments_of(type_, head)
 
     def coerce(self, term: Term, found: Type, expected: Type, reason: Label | None) -> Term:
         inside, wanted = arguments_of(found, BANG), arguments_of(expected, BANG)
@@ -118,7 +94,10 @@ class Inference(Environment):
                 return self.operation(span, operator, operands)
             case surface.Typed(_, inner, signature):
                 type_ = self.signature(signature)
-                return self.check(inner, type_, Label(signature.span, "because of this type")), type_
+                term = self.check(inner, type_, Label(signature.span, "because of this type"))
+                return self.measured(term, type_, signature, "this value"), type_
+            case surface.Index():
+                return read_item(self, expression)
             case surface.Lift(_, body):
                 term, type_ = self.infer(body)
                 return core.Lift(span, term), BANG(type_)
@@ -135,6 +114,7 @@ class Inference(Environment):
         span = name.span
         if (binder := self.locals.get(name.text)) is not None:
             self.mentions.append((span, binder))
+            self.spent.add(binder)
             return core.Local(span, binder), binder.type
         try:
             entity = self.scope.value(name, self.locals)
@@ -155,9 +135,9 @@ class Inference(Environment):
     def application(self, expression: surface.Application, expected: Type | None) -> tuple[Term, Type]:
         if expected is not None and (constructed := self.construction(expression, expected)):
             return constructed
-        function, type_ = self.infer(expression.function)
-        while (inside := arguments_of(type_, BANG)) is not None:
-            function, type_ = core.Force(function.span, function), inside[0]
+        return self.applied(expression, *self.forced(*self.infer(expression.function)))
+
+    def applied(self, expression: surface.Application, function: Term, type_: Type) -> tuple[Term, Type]:
         if (sides := self.split(type_, FUNCTION)) is None:
             if not self.lenient:
                 raise _not_a_function(expression, type_)
@@ -188,7 +168,6 @@ class Inference(Environment):
         return core.Construct(expression.span, constructor, tuple(fields)), result
 
     def let(self, let: surface.Let, expected: Type, reason: Label | None) -> Term:
-        pattern: core.Pattern
         if let.pattern is None:
             bound, type_ = self.infer(let.bound)
             try:
@@ -196,15 +175,19 @@ class Inference(Environment):
             except ProtoqError:
                 title = f"the left of `;` must be `Unit`, but this is `{show_type(type_)}`"
                 raise ProtoqError(title, let.bound.span, help="keep the result: `let x = ... in ...`") from None
-            pattern = core.Destructure(let.bound.span, types.UNIT_VALUE)
-        elif _is_annotated(let.pattern):
-            pattern = self.irrefutable(let.pattern, type_ := Variable())
-            bound = self.check(let.bound, type_, Label(let.pattern.span, "because of this pattern"))
-        else:
-            bound, type_ = self.infer(let.bound)
-            pattern = self.irrefutable(let.pattern, type_, Label(let.bound.span, "to take this apart"))
-        with self.binding(pattern):
-            return core.Let(let.span, pattern, bound, self.check(let.body, expected, reason))
+            unit = core.Destructure(let.bound.span, types.UNIT_VALUE)
+            return core.Let(let.span, unit, bound, self.check(let.body, expected, reason))
+        matched, bound = self.let_pattern(let.pattern, let.bound)
+        with self.binding(matched) as steps:
+            return core.Let(let.span, matched.first, bound, after(steps, self.check(let.body, expected, reason)))
+
+    def let_pattern(self, pattern: surface.Pattern, bound: surface.Expression) -> tuple[Matched, Term]:
+        type_: Type
+        if _is_annotated(pattern):
+            matched = self.irrefutable(pattern, type_ := Variable())
+            return matched, self.check(bound, type_, Label(pattern.span, "because of this pattern"))
+        term, type_ = self.infer(bound)
+        return self.irrefutable(pattern, type_, Label(bound.span, "to take this apart")), term
 
     def condition(self, expression: surface.Expression) -> Term:
         term, type_ = self.infer(expression)
@@ -221,9 +204,9 @@ class Inference(Environment):
             self.refuse_bit(type_, case.subject.span)
         arms = []
         for written, body in case.arms:
-            pattern = check_pattern(self, written, type_, Label(case.subject.span, "to take this apart"))
-            with self.binding(pattern):
-                arms.append((pattern, self.check(body, expected, reason)))
+            matched = self.refutable(written, type_, Label(case.subject.span, "to take this apart"))
+            with self.binding(matched) as steps:
+                arms.append((matched.whole, after(steps, self.check(body, expected, reason))))
             reason = reason or Label(body.span, "to match this arm")
         if not arms:
             self.agree(type_, types.VOID, case.subject.span, Label(case.span, "since this `case` has no arms"))
@@ -261,6 +244,8 @@ class Inference(Environment):
         taken = Variable() if box.shape is None else self.shape(box.shape, lengths)
         given = Variable()
         reason = None if box.shape is None else Label(box.shape.span, "to take this shape")
+        if box.shape is None:
+            lengths += self.stated_lengths(box.function)
         function = self.check(box.function, BANG(FUNCTION(taken, given)), reason)
         term = core.Box(box.span, taken, tuple(lengths), function)
         if box.shape is None:
@@ -269,11 +254,23 @@ class Inference(Environment):
         self.demands.append(wires_demand(given, box.function.span, "the output of a circuit"))
         return term, types.CIRC(taken, given)
 
-    def shape(self, shape: surface.ShapeSyntax, lengths: list[Term]) -> Type:
+    def stated_lengths(self, function: surface.Expression) -> list[Term]:
+        """The lengths in the annotations of a function's parameter, if they are known outside the function."""
+        if isinstance(function, surface.Name) and function.text not in self.locals:
+            entity = self.scope.values.get(function.text)
+            known = entity.lengths if isinstance(entity, core.Definition) else ()
+            return [core.Literal(function.span, length, types.NAT) for length in known]
+        lengths = written_lengths(function.parameter) if isinstance(function, surface.Function) else []
+        try:
+            return [self.check(length, types.NAT, Label(length.span, "as a length")) for length in lengths]
+        except UnknownNameError:
+            return []
+
+    def shape(self, shape: surface.TypeSyntax, lengths: list[Term]) -> Type:
         match shape:
-            case surface.ShapePair(_, first, second):
+            case surface.NamedType(_, surface.Name(_, "*"), (first, second)):
                 return types.PAIR(self.shape(first, lengths), self.shape(second, lengths))
-            case surface.ShapePower(_, item, count):
+            case surface.SizedType(_, item, count):
                 type_ = types.LIST(self.shape(item, lengths))
                 lengths.append(self.check(count, types.NAT))
                 return type_

@@ -1,4 +1,4 @@
-"""Brings the variables of patterns into scope, with the checks that their sizes and their lists of fixed length need."""
+"""Brings the variables of patterns into scope, with the checks that their sizes and fixed lists need."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from protoq.diagnostics import Label, Span
 from protoq.lang import core, types
 from protoq.lang.core import Term
-from protoq.lang.sizes import Gauge, Turn
+from protoq.lang.sizes import MEASURE, REQUIRE, Gauge, Turn
 from protoq.lang.syntax import surface
 from protoq.lang.typing.annotations import written_sizes
 from protoq.lang.typing.coverage import require_exhaustive
@@ -103,7 +103,7 @@ class Matching(Environment, ABC):
                     value = rebuilt(part, peeked=True)
                     if isinstance(count, surface.Name) and count.text not in self.locals and "." not in count.text:
                         self._declare(length := core.Binder(count.span, count.text, types.NAT), hidden)
-                        steps.append(core.Bind(count.span, length, _called(gauge.measure, gauge.span, value)))
+                        steps.append(core.Bind(count.span, length, _called(MEASURE, gauge.measure, gauge.span, value)))
                         if Turn.EACH not in gauge.turns:
                             continue
                     demanded.append((gauge, count, value))
@@ -149,12 +149,14 @@ def after(steps: Sequence[core.Bind], body: Term) -> Term:
 
 def _required(gauge: Gauge, length: Term, value: Term) -> core.Bind:
     span = gauge.span
-    return core.Bind(span, core.Destructure(span, types.UNIT_VALUE), _called(gauge.require, span, length, value))
+    return core.Bind(
+        span, core.Destructure(span, types.UNIT_VALUE), _called(REQUIRE, gauge.require, span, length, value)
+    )
 
 
-def _called(function: Callable[..., Any], span: Span, *arguments: Term) -> Term:
+def _called(name: str, function: Callable[..., Any], span: Span, *arguments: Term) -> Term:
     scheme = types.Scheme(types.function(*[Variable() for _ in arguments], Variable()))
-    term: Term = core.Global(span, core.Primitive(f"{function.__name__}_length", scheme, len(arguments), function, ""))
+    term: Term = core.Global(span, core.Primitive(name, scheme, len(arguments), function, ""))
     for argument in arguments:
         term = core.App(span, term, argument)
     return term

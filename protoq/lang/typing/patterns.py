@@ -8,20 +8,25 @@ from protoq.lang.syntax import surface
 from protoq.lang.typing.environment import Environment
 from protoq.lang.unify import Type
 
+Annotated = list[tuple[core.Pattern, surface.TypeSyntax]]
+
 
 def check_pattern(
     environment: Environment, pattern: surface.Pattern, type_: Type, reason: Label | None
-) -> core.Pattern:
-    checked = _check(environment, pattern, type_, reason)
+) -> tuple[core.Pattern, Annotated]:
+    """The pattern, and those of its parts that were written with a type."""
+    checked = _check(environment, pattern, type_, reason, annotated := Annotated())
     seen: dict[str, core.Binder] = {}
     for binder in core.binders(checked):
         if binder.name != "_" and (first := seen.setdefault(binder.name, binder)) is not binder:
             also = [Label(first.span, "first bound here")]
             raise ProtoqError(f"`{binder.name}` is bound twice in one pattern", binder.span, "bound again", also=also)
-    return checked
+    return checked, annotated
 
 
-def _check(environment: Environment, pattern: surface.Pattern, type_: Type, reason: Label | None) -> core.Pattern:
+def _check(
+    environment: Environment, pattern: surface.Pattern, type_: Type, reason: Label | None, annotated: Annotated
+) -> core.Pattern:
     span = pattern.span
     match pattern:
         case surface.Name(_, name):
@@ -33,7 +38,9 @@ def _check(environment: Environment, pattern: surface.Pattern, type_: Type, reas
             return core.Literal(span, value, types.NAT)
         case surface.TypedPattern(_, inner, written):
             environment.agree(environment.reader.read(written), type_, span, reason, "this pattern")
-            return _check(environment, inner, type_, Label(written.span, "because of this type"))
+            checked = _check(environment, inner, type_, Label(written.span, "because of this type"), annotated)
+            annotated.append((checked, written))
+            return checked
         case surface.ConstructorPattern(_, name, arguments):
             constructor = environment.scope.value(name)
             if not isinstance(constructor, types.Constructor):
@@ -45,6 +52,47 @@ def _check(environment: Environment, pattern: surface.Pattern, type_: Type, reas
             field_types, result = types.instantiate_constructor(constructor)
             environment.agree(result, type_, span, reason, "this pattern")
             parts = [
-                _check(environment, part, field, reason) for part, field in zip(arguments, field_types, strict=True)
+                _check(environment, part, field, reason, annotated)
+                for part, field in zip(arguments, field_types, strict=True)
             ]
             return core.Destructure(span, constructor, tuple(parts))
+
+
+def fixed_items(pattern: core.Pattern) -> list[core.Pattern] | None:
+    """The items of a pattern that spells out a whole list."""
+    items = []
+    while isinstance(pattern, core.Destructure) and pattern.constructor is types.CONS:
+        item, pattern = pattern.fields
+        items.append(item)
+    return items if isinstance(pattern, core.Destructure) and pattern.constructor is types.NIL else None
+
+
+def rebuilt(pattern: core.Pattern, peeked: bool = False) -> core.Term:
+    """The value that the pattern took apart, put together again from its variables."""
+    if isinstance(pattern, core.Destructure):
+        return core.Construct(pattern.span, pattern.constructor, tuple([rebuilt(f, peeked) for f in pattern.fields]))
+    return core.Local(pattern.span, pattern, peeked) if isinstance(pattern, core.Binder) else pattern
+
+
+def written_lengths(pattern: surface.Pattern) -> list[surface.Expression]:
+    """The lengths that a parameter gives to its lists, in the order of `core.Box`. It may not give them all."""
+    if isinstance(pattern, surface.TypedPattern):
+        return _type_lengths(pattern.type) or written_lengths(pattern.pattern)
+    if not isinstance(pattern, surface.ConstructorPattern):
+        return []
+    if pattern.name.text == ",":
+        return [length for part in pattern.arguments for length in written_lengths(part)]
+    items, rest = [], pattern
+    while rest.name.text == "::" and isinstance(tail := rest.arguments[1], surface.ConstructorPattern):
+        items.append(rest.arguments[0])
+        rest = tail
+    if rest.name.text != "[]":
+        return []
+    return [*(written_lengths(items[0]) if items else ()), surface.Literal(pattern.span, len(items))]
+
+
+def _type_lengths(written: surface.TypeSyntax) -> list[surface.Expression]:
+    if isinstance(written, surface.SizedType):
+        return [*_type_lengths(written.item), written.count]
+    arguments = written.arguments if isinstance(written, surface.NamedType) else ()
+    return [length for argument in arguments for length in _type_lengths(argument)]

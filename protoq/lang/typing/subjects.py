@@ -35,10 +35,11 @@ def _delayed(term: core.Term) -> core.Term:
     return core.Lambda(term.span, core.Destructure(term.span, types.UNIT_VALUE), term)
 
 
-def as_circuit(inference: Inference, term: core.Term, type_: Type) -> tuple[core.Term, Type]:
+def as_circuit(
+    inference: Inference, written: surface.Expression, term: core.Term, type_: Type
+) -> tuple[core.Term, Type]:
     span = term.span
-    while (inside := arguments_of(type_, types.BANG)) is not None:
-        term, type_ = core.Force(span, term), inside[0]
+    term, type_ = inference.forced(term, type_)
     if has_head(type_, types.CIRC):
         return term, type_
     sides = arguments_of(type_, types.FUNCTION)
@@ -51,7 +52,7 @@ def as_circuit(inference: Inference, term: core.Term, type_: Type) -> tuple[core
             curried = meets(Constraint.WIRES, sides[0]) and has_head(sides[1], types.FUNCTION) and not numeric
             hint = "take all its wires as one tuple" if curried else "apply it to its parameters first, or " + hint
         raise ProtoqError(f"this is `{show_type(type_)}`, which is not a circuit", span, help=hint)
-    box = core.Box(span, sides[0], (), core.Lift(span, term, inserted=True))
+    box = core.Box(span, sides[0], tuple(inference.stated_lengths(written)), core.Lift(span, term, inserted=True))
     inference.unshaped.append(box)
     return box, types.CIRC(*sides)
 
@@ -110,8 +111,9 @@ def family_member(
     if has_head(sides[0], types.LIST):
         qubits = [sum(1 if length is None else length for length in qubits)]
     qubit = surface.NamedType(span, surface.Name(span, "Qubit"))
-    shapes: list[surface.ShapeSyntax] = [
-        qubit if length is None else surface.ShapePower(span, qubit, surface.Literal(span, length)) for length in qubits
+    shapes: list[surface.TypeSyntax] = [
+        qubit if length is None else surface.SizedType(span, qubit, surface.Literal(span, length)) for length in qubits
     ]
-    shape = reduce(lambda rest, first: surface.ShapePair(span, first, rest), reversed(shapes))
+    pair = surface.Name(span, "*")
+    shape = reduce(lambda rest, first: surface.NamedType(span, pair, (first, rest)), reversed(shapes))
     return surface.Box(span, shape, expression)

@@ -1,1 +1,1 @@
-def f qs = let [a, b] = qs in CNOT (a, b)
+def f qs = let a :: rest = qs in H a :: rest

@@ -1,1 +1,1 @@
-def f qs = let step q = T (H q) in map step qs
+def f c qs = let step q = (discard c; H q) in map step qs
