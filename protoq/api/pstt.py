@@ -12,9 +12,10 @@ from protoq.api.report import Check, Report
 from protoq.api.validation import require_text
 from protoq.diagnostics import ProtoqError, Source, Span
 from protoq.pulse.chip_files import load_chip
-from protoq.pulse.pstt.checker import Judgement, check
+from protoq.pulse.pstt.checker import Schedules
 from protoq.pulse.pstt.equality import difference
 from protoq.pulse.pstt.files import load_schedules
+from protoq.pulse.pstt.judgements import Judgement
 from protoq.pulse.pstt.printer import show_signature, show_type
 from protoq.pulse.schedules import CheckedSchedule
 from protoq.text.outline import Outline, Symbol, comment_above
@@ -36,7 +37,8 @@ class PsttProgram(Program):
         """A schedule of the file. Given a `chip` in place of the file's own, it is checked again for that."""
         judgement = self._named(name)
         if chip is not None:
-            judgement = check(judgement.declaration, load_chip(chip))
+            declarations = {each.declaration.name: each.declaration for each in judgement.closure()}
+            judgement = Schedules(declarations, load_chip(chip)).judge(judgement.declaration.name)
         return Schedule(CheckedSchedule.of_judgement(judgement))
 
     def eval(self, expression: str = "main") -> Schedule:
@@ -48,7 +50,7 @@ class PsttProgram(Program):
 
     def circuit(self, expression: str = "main") -> Circuit:
         """The ideal gates of a schedule, without its timing."""
-        return Circuit(CheckedSchedule.of_judgement(self._named(expression)).ideal())
+        return Circuit(CheckedSchedule.of_judgement(self._named(expression)).ideal)
 
     def check(self) -> Report:
         """Each schedule's grades, and a verdict on each `equal`."""

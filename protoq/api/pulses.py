@@ -4,18 +4,22 @@ from __future__ import annotations
 
 import os
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from protoq.api.validation import MOST_SHOTS, optional_whole, require_choice, require_path, require_whole
 from protoq.diagnostics import ProtoqError, plural
+from protoq.pulse.logic import INPUT, READ, Bit, bit_name
 from protoq.text.files import write_file
 
 if TYPE_CHECKING:
     from protoq.pulse.physics.library import Library
-    from protoq.pulse.schedules import CheckedSchedule
+    from protoq.pulse.schedules import CheckedSchedule, Port
     from protoq.pulse.signals import Calibration, Complexes
+    from protoq.pulse.timelines import Event
 
 SOLVERS = ("channels", "full", "trajectories")
 MAPS = ("serial", "parallel", "mpi")
@@ -28,47 +32,102 @@ class CalibrationWarning(UserWarning):
 
 @dataclass(frozen=True, slots=True)
 class ScheduledGate:
-    """A native gate or a `delay` on a timeline. Times are in ns, and only an `RZ` has an `angle`."""
+    """A native gate or a `delay` on a timeline. Times are in ns.
+
+    Only an `RZ` has an `angle`, and only a gate of the chip's own a `scale`. `bit` names what a `meas` gives, and
+    `condition` the bit that must be 1 for the gate to play.
+    """
 
     gate: str
     qubits: tuple[str, ...]
     start: int
     duration: int
     angle: float | None = None
+    condition: str | None = None
+    bit: str | None = None
+    scale: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
         entry = {"gate": self.gate, "qubits": list(self.qubits), "start": self.start, "duration": self.duration}
-        return entry if self.angle is None else {**entry, "angle": self.angle}
+        return entry | _present(self, "angle", "condition", "bit", "scale")
 
 
 @dataclass(frozen=True)
 class PulseResult:
     """What `pulse` finds. An outcome has a character for each output wire, and a leaked qubit reads as 1.
 
-    `fidelity` is against the ideal output, and `leakage` is the probability that some output is in |2⟩. `counts` come
-    with shots, and `fidelity_error`, one standard error, with the `trajectories` solver.
+    `fidelity` is against the ideal output, and is None if a gate of the chip's own leaves that undefined. `leakage` is
+    the probability that some output is in |2⟩. `counts` come with shots, and `fidelity_error` and `leakage_error`, one
+    standard error each, with the `trajectories` solver.
     """
 
     duration_ns: int
     solver: str
-    fidelity: float
+    fidelity: float | None
     leakage: float
     probabilities: dict[str, float]
     counts: dict[str, int] | None = None
     fidelity_error: float | None = None
     warnings: tuple[str, ...] = ()
+    leakage_error: float | None = None
+
+    @cached_property
+    def state(self) -> Any:
+        """The final density matrix as a QuTiP `Qobj`, with three levels to a transmon and the outputs' transmons first.
+
+        It is worked out when first asked for, since the other results need far less memory.
+        """
+        solve: Callable[[], Any] | None = vars(self).get("_solve")
+        if solve is None:
+            raise ProtoqError("a result has a `state` only as `pulse` gave it, and not once it is copied or saved")
+        return solve()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_solve"}
 
     def to_dict(self) -> dict[str, Any]:
         """What `protoq pulse --json` prints."""
-        always = ("duration_ns", "fidelity", "leakage", "probabilities", "solver")
-        further = {
-            "counts": self.counts,
-            "fidelity_error": self.fidelity_error,
-            "warnings": list(self.warnings) or None,
+        always = {
+            name: getattr(self, name) for name in ("duration_ns", "fidelity", "leakage", "probabilities", "solver")
         }
-        return {name: getattr(self, name) for name in always} | {
-            name: value for name, value in further.items() if value is not None
-        }
+        warned = {"warnings": list(self.warnings)} if self.warnings else {}
+        return always | _present(self, "counts", "fidelity_error", "leakage_error") | warned
+
+
+def _present(record: object, *names: str) -> dict[str, Any]:
+    return {name: value for name in names if (value := getattr(record, name)) is not None}
+
+
+def _port_name(port: Port) -> str | None:
+    return port if isinstance(port, str) else bit_name(port.number) if isinstance(port, Bit) else None
+
+
+def _scheduled(event: Event) -> ScheduledGate:
+    (name, qubits, parameter), start, duration, condition, result = event
+    number = None if parameter is None or name == "delay" else float(parameter)
+    bits = [None if bit is None else bit_name(bit) for bit in (condition, result)]
+    return ScheduledGate(
+        name,
+        qubits,
+        start,
+        duration,
+        number if name == "RZ" else None,
+        bits[0],
+        bits[1],
+        None if name == "RZ" else number,
+    )
+
+
+def chip_from_qiskit(backend_or_target: Any, path: str | os.PathLike[str]) -> Path:
+    """Write a chip file with the figures of a Qiskit backend or `Target`, in which qubit i is named `qi`.
+
+    A comment at the top says what had to change: durations are rounded, T2 is capped at twice T1, an ECR or a CX is
+    taken as a CZ of the same length and error, and dead couplers are left out.
+    """
+    from protoq.pulse.chip_import import chip_text
+
+    write_file(written := require_path("path", path), chip_text(backend_or_target), "toml")
+    return written
 
 
 class Schedule:
@@ -82,35 +141,47 @@ class Schedule:
         return self._checked.timelines.duration
 
     @property
-    def inputs(self) -> tuple[str, ...]:
-        """The chip qubit on which each input wire starts."""
-        return self._checked.inputs
+    def estimated_fidelity(self) -> float:
+        """From the chip's figures alone, at any width: a product over the gates, readouts, waits and crosstalk."""
+        return self._checked.estimated_fidelity
 
     @property
-    def outputs(self) -> tuple[str, ...]:
-        """The chip qubit on which each output wire ends."""
-        return self._checked.outputs
+    def inputs(self) -> tuple[str | None, ...]:
+        """The chip qubit on which each input wire starts, or the name of its bit. It is None if nothing acts on it."""
+        return tuple(map(_port_name, self._checked.inputs))
+
+    @property
+    def outputs(self) -> tuple[str | None, ...]:
+        """Likewise where each output wire ends. A bit that is one readout goes by the qubit that was read."""
+        timelines = self._checked.timelines
+        read_on = {(bit,): timelines.gates[index].qubits[0] for index, bit in timelines.results.items()}
+        return tuple(
+            read_on[port] if isinstance(port, Bit) and port in read_on else _port_name(port)
+            for port in self._checked.outputs
+        )
 
     @cached_property
     def timelines(self) -> dict[str, tuple[ScheduledGate, ...]]:
         """The gates of each qubit that takes part, with no gap and no overlap. A `CZ` is on both of its qubits."""
         timelines = self._checked.timelines
-        return {
-            qubit: tuple(
-                ScheduledGate(name, qubits, start, duration, float(parameter or 0) if name == "RZ" else None)
-                for (name, qubits, parameter), start, duration in timelines.by_qubit[qubit]
-            )
-            for qubit in sorted(timelines.windows, key=timelines.chip.numbers.__getitem__)
-        }
+        qubits = sorted(timelines.windows, key=timelines.chip.numbers.__getitem__)
+        return {qubit: tuple(map(_scheduled, timelines.by_qubit[qubit])) for qubit in qubits}
 
     def to_dict(self) -> dict[str, Any]:
         """What `protoq schedule --json` prints."""
-        return {
+        found = {
             "duration_ns": self.duration_ns,
+            "estimated_fidelity": self.estimated_fidelity,
             "inputs": list(self.inputs),
             "outputs": list(self.outputs),
             "timelines": {qubit: [gate.to_dict() for gate in gates] for qubit, gates in self.timelines.items()},
         }
+        if logic := self._checked.timelines.logic:
+            found["logic"] = {bit_name(bit): str(node) for bit, node in enumerate(logic) if node not in (INPUT, READ)}
+            found["output_bits"] = [
+                _port_name(port) if isinstance(port, Bit) else None for port in self._checked.outputs
+            ]
+        return found
 
     def to_pstt(self, folder: str | os.PathLike[str] | None = None) -> str:
         """The text of a `.pstt` file. A chip file is named by its path from `folder`, or else by its whole path."""
@@ -152,12 +223,12 @@ class Schedule:
     ) -> PulseResult:
         """Drive three-level transmons with the calibrated waveforms.
 
-        `input` has one of `01+-` for each input wire. `noiseless` turns T1 and T2 off, and leaves crosstalk on.
+        `input` has one of `01+-` for each input wire. `noiseless` turns off every noise but crosstalk.
         `solver` is `channels`, `full` or `trajectories`, whose work `map` spreads: `serial`, `parallel` or `mpi`.
         `shots` asks for counts, and is also the number of trajectories. `plot` names a file for the populations.
         """
         from protoq.pulse.physics.readout import History
-        from protoq.pulse.physics.simulation import Settings, simulate
+        from protoq.pulse.physics.simulation import Settings, final_state, simulate
         from protoq.pulse.plots import plot_populations
         from protoq.pulse.signals import signals_of
 
@@ -170,10 +241,13 @@ class Schedule:
         seed = optional_whole("seed", seed, 0)
         format, history = ("", None) if plot is None else (self._picture_format(plot), History())
         library, timelines = self._library(drag), self._checked.timelines
-        found = simulate(self._checked, Settings(input, noiseless, solver, shots, seed, map), library, history)
+        settings = Settings(input, noiseless, solver, shots, seed, map)
+        found = simulate(self._checked, settings, library, history)
         if plot is not None and history is not None:
             write_file(plot, plot_populations(timelines, signals_of(timelines, library.envelope), history, format))
-        return PulseResult(self.duration_ns, **vars(found))
+        result = PulseResult(self.duration_ns, **vars(found))
+        vars(result)["_solve"] = partial(final_state, self._checked, settings, library)
+        return result
 
     def _library(self, drag: bool) -> Library:
         from protoq.pulse.physics.library import Library
@@ -182,11 +256,11 @@ class Schedule:
 
     def _calibration(self, drag: bool) -> Calibration:
         """For the calls whose result has no place for a warning."""
-        from protoq.pulse.signals import PULSED
+        from protoq.pulse.chips import UNPULSED
 
         library = self._library(drag)
         for gate in dict.fromkeys(self._checked.timelines.gates):
-            if gate.name in PULSED:
+            if gate.name not in UNPULSED:
                 library.envelope(gate)
         for warning in library.warnings():
             warnings.warn(warning, CalibrationWarning, stacklevel=3)

@@ -1,17 +1,21 @@
-"""A chip: its transmons, the couplers between them, and how long each native gate takes on each."""
+"""A chip: its transmons, the couplers between them, and how long each native gate takes and how well it works."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import pi
 from pathlib import Path
 from typing import NamedTuple
 
 DEFAULT_DURATIONS: Mapping[str, int] = {"SX": 20, "X": 20, "CZ": 40, "meas": 500, "reset": 500}
-NATIVE_GATES = (*DEFAULT_DURATIONS, "RZ", "delay")
+NATIVE_GATES = (*DEFAULT_DURATIONS, "RZ", "delay", "measure")
+UNPULSED = frozenset({"RZ", "delay", "meas", "measure", "reset"})
+"""Every other gate plays a waveform, as a chip's own gates do."""
+DEFAULT_FEEDBACK_NS = 200
+MOST_BUILT_IN_QUBITS = 1_000_000
 NAME = re.compile(r"[^\W\d][\w']*")
 KEYWORDS = frozenset({"box", "chip", "equal", "in", "let", "schedule"})
 """A qubit's name is a type in PSTT, so it is a `NAME` and none of these."""
@@ -29,7 +33,7 @@ class NativeGate(NamedTuple):
     name: str
     qubits: tuple[str, ...]
     parameter: float | None = None
-    """The angle of an `RZ`, or the whole nanoseconds of a `delay`."""
+    """The angle of an `RZ`, the whole nanoseconds of a `delay`, or the scale of a chip's own pulse."""
 
     def __str__(self) -> str:
         parameter = "" if self.parameter is None else f"({NAMED_ANGLES.get(self.parameter, self.parameter)})"
@@ -44,6 +48,9 @@ class Transmon:
     t1_ns: float | None = None
     t2_ns: float | None = None
     durations_ns: Mapping[str, int] = field(default_factory=lambda: DEFAULT_DURATIONS, compare=False)
+    readout_error: tuple[float, float] | None = None
+    """The chances of reading 1 from |0⟩ and 0 from |1⟩, with the decay during the readout."""
+    gate_errors: Mapping[str, float] = field(default_factory=dict, compare=False)
 
 
 @dataclass(frozen=True)
@@ -52,6 +59,18 @@ class Coupler:
     """A CZ takes the first of them through its second excited state."""
     duration_ns: int = DEFAULT_DURATIONS["CZ"]
     zz_khz: float = 0.0
+    gate_error: float | None = None
+
+
+@dataclass(frozen=True)
+class OwnPulse:
+    """A gate that a chip file defines by its waveform."""
+
+    duration_ns: int
+    envelope: str | tuple[complex, ...]
+    """The name of a shape, or samples of which the largest has modulus 1."""
+    amplitude_mhz: float
+    detuning_mhz: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +80,10 @@ class Chip:
     couplers: tuple[Coupler, ...]
     path: Path | None = None
     """The file that describes it. A built-in has none, and is found again by its name."""
+    feedback_ns: int = DEFAULT_FEEDBACK_NS
+    dt_ns: float | None = None
+    own_gates: Mapping[str, Mapping[tuple[str, ...], OwnPulse]] = field(default_factory=dict)
+    """By name, and then by the qubit or the coupled pair on which the gate plays."""
 
     @cached_property
     def numbers(self) -> dict[str, int]:
@@ -90,7 +113,21 @@ class Chip:
             return int(parameter or 0)
         if name == "CZ":
             return self.coupler_on[qubits].duration_ns
-        return self.transmons[qubits[0]].durations_ns[name]
+        if name in self.own_gates:
+            return self.own_gates[name][qubits].duration_ns
+        return self.transmons[qubits[0]].durations_ns["meas" if name == "measure" else name]
+
+    def reported_error(self, gate: NativeGate) -> float | None:
+        """The average infidelity that the chip's file gives for a gate."""
+        if gate.name == "CZ":
+            return self.coupler_on[gate.qubits].gate_error
+        return self.transmons[gate.qubits[0]].gate_errors.get(gate.name)
+
+    def part(self, qubits: Iterable[str]) -> Chip:
+        """These qubits alone, with the couplers between them."""
+        kept = {qubit: self.transmons[qubit] for qubit in sorted(qubits, key=self.numbers.__getitem__)}
+        couplers = tuple(coupler for coupler in self.couplers if kept.keys() >= set(coupler.qubits))
+        return replace(self, transmons=kept, couplers=couplers)
 
 
 def line(length: int) -> Chip:

@@ -10,7 +10,7 @@ import numpy as np
 from protoq.diagnostics import LimitError, plural
 from protoq.draw.figures import COLOURS, FONT_SIZE, INK, figure_bytes, new_figure
 from protoq.pulse.physics.readout import History
-from protoq.pulse.signals import PULSED, Play, Signals, channels_of
+from protoq.pulse.signals import Play, Signals, channels_of
 from protoq.pulse.timelines import Event, Timelines
 
 if TYPE_CHECKING:
@@ -41,7 +41,7 @@ def plot_signals(timelines: Timelines, signals: Signals, format: str) -> bytes:
     for axes, (qubits, name) in zip(rows, channels.items(), strict=False):
         plays = [play for play in signals.plays if play.qubits == qubits]
         if len(qubits) == 1:
-            events = [event for event in timelines.by_qubit[qubits[0]] if event.gate.name != "CZ"]
+            events = [event for event in timelines.by_qubit[qubits[0]] if len(event.gate.qubits) == 1]
         else:
             events = [event for event in timelines.by_qubit[qubits[0]] if set(event.gate.qubits) == set(qubits)]
         _draw_signal(axes, plays, peak, COLOURS[:2])
@@ -85,7 +85,7 @@ def _rows(heights: list[float], duration: int) -> tuple[Figure, list[Axes]]:
 
 
 def _peak(signals: Signals) -> float:
-    return 1000 * max((abs(play.envelope.amplitude_ghz) for play in signals.plays), default=0.05)
+    return 1000 * max((abs(play.envelope.amplitude_ghz) for play in signals.plays), default=0) or 50
 
 
 def _draw_signal(axes: Axes, plays: Sequence[Play], peak: float, colours: Sequence[str]) -> None:
@@ -95,7 +95,7 @@ def _draw_signal(axes: Axes, plays: Sequence[Play], peak: float, colours: Sequen
     envelopes = {play.envelope for play in plays}
     shapes = {each: np.array([each(fraction * each.duration) for fraction in fractions]) for each in envelopes}
     times = np.ravel([play.start + fractions * play.envelope.duration for play in plays])
-    values = np.ravel([1000 * shapes[play.envelope] * np.exp(1j * play.phase) for play in plays])
+    values = np.ravel([1000 * shapes[play.envelope] * np.exp(1j * (play.phase + play.restart)) for play in plays])
     for part, colour in zip((values.real, values.imag), colours, strict=True):
         axes.fill_between(times, part, color=colour, alpha=0.2, linewidth=0)
         axes.plot(times, part, color=colour, linewidth=1.0)
@@ -108,9 +108,10 @@ def _annotate(axes: Axes, events: Sequence[Event], duration: int) -> None:
     axes.broken_barh(windows, (0, 1), transform=along, color=_SHADE, zorder=0)
     for event in events:
         name = event.gate.name
-        if name in (*PULSED, "meas", "reset") and event.duration >= duration * _NARROWEST_LABELLED:
+        if name not in ("RZ", "delay") and event.duration >= duration * _NARROWEST_LABELLED:
             middle = event.start + event.duration / 2
-            axes.text(middle, 0.98, name, transform=along, ha="center", va="top", fontsize=FONT_SIZE - 2, color=INK)
+            label = name if event.condition is None else f"{name}?"
+            axes.text(middle, 0.98, label, transform=along, ha="center", va="top", fontsize=FONT_SIZE - 2, color=INK)
 
 
 def _legend(figure: Figure, colours: dict[str, str]) -> None:

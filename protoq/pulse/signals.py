@@ -16,18 +16,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from protoq.diagnostics import plural
-from protoq.pulse.chips import Chip, NativeGate
+from protoq.pulse.chips import UNPULSED, Chip, NativeGate
 from protoq.pulse.timelines import Timelines
 from protoq.resources.limits import require_memory
 
-PULSED = ("SX", "X", "CZ")
+_STEPS_PER_PULSE = 8
+_GAUSSIAN_EDGE = float(np.exp(-2))
+"""A Gaussian is cut at two standard deviations, and lowered so that it starts from 0."""
 
 Complexes = NDArray[np.complex128]
 
 
 @dataclass(frozen=True)
 class Envelope:
-    """A raised cosine, with its derivative in quadrature (DRAG) and a small detuning."""
+    """A native gate's is a raised cosine, with its derivative in quadrature (DRAG) and a small detuning."""
 
     duration: int
     amplitude_ghz: float
@@ -35,14 +37,32 @@ class Envelope:
     detuning_ghz: float = 0.0
     corrections: tuple[float, ...] = ()
     """Frame changes that follow a CZ, one to a qubit, and undo its Stark shifts."""
+    shape: str | tuple[complex, ...] = "cosine"
+    """A name, or samples that each hold for an equal time."""
 
     def __call__(self, time: float) -> complex:
         """At so many nanoseconds into the pulse."""
         if not 0 <= time <= self.duration:
             return 0j
-        rate = tau / self.duration
-        shape = complex(1 - cos(rate * time), self.drag_ns * rate * sin(rate * time)) / 2
-        return self.amplitude_ghz * shape * exp(-1j * tau * self.detuning_ghz * (time - self.duration / 2))
+        return (
+            self.amplitude_ghz
+            * self._outline(time / self.duration)
+            * exp(-1j * tau * self.detuning_ghz * (time - self.duration / 2))
+        )
+
+    def _outline(self, fraction: float) -> complex:
+        if self.shape == "cosine":
+            return complex(1 - cos(tau * fraction), self.drag_ns * tau / self.duration * sin(tau * fraction)) / 2
+        if self.shape == "gaussian":
+            return (exp(-8 * (fraction - 0.5) ** 2) - _GAUSSIAN_EDGE) / (1 - _GAUSSIAN_EDGE)
+        return (
+            1 if isinstance(self.shape, str) else self.shape[min(int(fraction * len(self.shape)), len(self.shape) - 1)]
+        )
+
+    @property
+    def detail(self) -> float:
+        """A step of so many nanoseconds passes over no feature."""
+        return self.duration / max(_STEPS_PER_PULSE, 0 if isinstance(self.shape, str) else 2 * len(self.shape))
 
     def samples(self, per_ns: int) -> Complexes:
         """Each at the middle of its interval."""
@@ -58,6 +78,9 @@ class Play(NamedTuple):
     start: int
     envelope: Envelope
     phase: float = 0.0
+    restart: float = 0.0
+    """A coupler's carrier starts afresh at each pulse, so that a CZ is the same at any time. This phase does that."""
+    condition: int | None = None
 
     @property
     def end(self) -> int:
@@ -72,26 +95,34 @@ class Signals:
 
 
 def channel_qubits(gate: NativeGate, chip: Chip) -> tuple[str, ...]:
-    return chip.coupler_on[gate.qubits].qubits if gate.name == "CZ" else gate.qubits
+    return chip.coupler_on[gate.qubits].qubits if len(gate.qubits) == 2 else gate.qubits
 
 
-def signals_of(timelines: Timelines, calibration: Calibration) -> Signals:
+def signals_of(timelines: Timelines, calibration: Calibration, conditional_frames: bool = True) -> Signals:
+    """As if every condition held. A solver leaves out the frame changes under conditions, and makes those itself."""
     chip, plays = timelines.chip, []
     frames = dict.fromkeys(timelines.windows, 0.0)
-    for gate, start, _ in timelines:
-        if gate.name == "RZ":
-            frames[gate.qubits[0]] = remainder(frames[gate.qubits[0]] + reduced(gate.parameter or 0), tau)
-        elif gate.name == "CZ":
-            first, second = qubits = channel_qubits(gate, chip)
+    for gate, start, _, condition, _ in timelines:
+        qubits, changes = channel_qubits(gate, chip), (reduced(gate.parameter or 0),) * (gate.name == "RZ")
+        if gate.name not in UNPULSED:
             envelope = calibration(gate)
-            # The coupler's carrier starts afresh at each CZ, so that the gate is the same at any time.
-            restart = tau * remainder(chip.transmons[first].anharmonicity_ghz * start, 1)
-            plays.append(Play(qubits, start, envelope, frames[second] - frames[first] + restart))
-            for qubit, angle in zip(qubits, envelope.corrections, strict=True):
-                frames[qubit] += angle
-        elif gate.name in PULSED:
-            plays.append(Play(gate.qubits, start, calibration(gate), -frames[gate.qubits[0]]))
+            phase, restart = drift(gate, start, envelope, chip) - frames[qubits[0]], 0.0
+            if len(qubits) == 2:
+                phase += frames[qubits[1]]
+                restart = tau * remainder(chip.transmons[qubits[0]].anharmonicity_ghz * start, 1)
+            plays.append(Play(qubits, start, envelope, phase, restart, condition))
+            changes = envelope.corrections
+        if conditional_frames or condition is None:
+            frames.update(
+                {qubit: remainder(frames[qubit] + angle, tau) for qubit, angle in zip(qubits, changes, strict=False)}
+            )
     return Signals(plays, frames)
+
+
+def drift(gate: NativeGate, start: int, envelope: Envelope, chip: Chip) -> float:
+    """The detuned carrier of a chip's own gate runs on between its pulses. This is its phase at the middle of one."""
+    cycles = envelope.detuning_ghz * (start + envelope.duration / 2) if gate.name in chip.own_gates else 0.0
+    return -tau * remainder(cycles, 1)
 
 
 def reduced(angle: float) -> float:
@@ -117,5 +148,5 @@ def waveforms(timelines: Timelines, signals: Signals, per_ns: int) -> dict[str, 
     sampled = {envelope: envelope.samples(per_ns) for envelope in {play.envelope for play in signals.plays}}
     for play in signals.plays:
         window = slice(play.start * per_ns, play.end * per_ns)
-        arrays[names[play.qubits]][window] = sampled[play.envelope] * exp(1j * play.phase)
+        arrays[names[play.qubits]][window] = sampled[play.envelope] * exp(1j * (play.phase + play.restart))
     return arrays

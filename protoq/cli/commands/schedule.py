@@ -13,6 +13,7 @@ import warnings
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from protoq.api.circuit import Circuit
 from protoq.api.pstt import PsttProgram
 from protoq.api.pulses import CalibrationWarning, Schedule
 from protoq.api.scheduling import POLICIES
@@ -26,6 +27,7 @@ _OTHER_PICTURES = ("jpg", "jpeg", "gif", "bmp", "tif", "tiff", "webp", "eps", "p
 
 def configure(parser: ArgumentParser) -> None:
     add_scheduling(parser)
+    parser.add_argument("--input", metavar="01+-", help="the state of each input wire, if --decouple may rely on it")
     parser.add_argument("--to", choices=("pstt", "openpulse"), help="the language to print (default: pstt)")
     add_json(parser)
     add_output(parser, "write to a file; .svg, .png and .pdf plot the signals, .json is JSON and .qasm is OpenPulse")
@@ -37,16 +39,37 @@ def add_scheduling(parser: ArgumentParser) -> None:
     parser.add_argument("--chip", help="line:N, ring:N, grid:RxC or a TOML file (default: a line just wide enough)")
     parser.add_argument("--policy", choices=POLICIES, help="gates as soon or as late as possible (default: asap)")
     parser.add_argument("--decouple", action="store_true", help="fill long waits with echo pairs")
+    parser.add_argument("--defer", action="store_true", help="move every measurement to the end")
+    parser.add_argument("--layout", metavar="q3,q5", help="the chip qubit on which each input qubit starts")
     parser.add_argument("--no-drag", dest="drag", action="store_false", help="use plain pulses, without DRAG")
+
+
+def schedule_of(circuit: Circuit, arguments: Namespace) -> Schedule:
+    """`pulse` knows the input even if it is left out."""
+    layout = None if arguments.layout is None else arguments.layout.replace(",", " ").split()
+    known = (
+        "0" * len(circuit._circuit.input_types)
+        if arguments.input is None and "solver" in arguments
+        else arguments.input
+    )
+    return circuit.schedule(
+        arguments.chip,
+        policy=arguments.policy or "asap",
+        decouple=arguments.decouple,
+        defer=arguments.defer,
+        layout=layout,
+        input=known,
+    )
 
 
 def load_schedule(arguments: Namespace) -> Schedule:
     program, expression = load_program(arguments), expression_of(arguments)
     if not isinstance(program, PsttProgram):
-        circuit = program.circuit(expression)
-        return circuit.schedule(arguments.chip, policy=arguments.policy or "asap", decouple=arguments.decouple)
-    if arguments.policy or arguments.decouple:
-        raise UsageError("a .pstt schedule has its own timing, so --policy and --decouple do not apply")
+        return schedule_of(program.circuit(expression), arguments)
+    if arguments.policy or arguments.decouple or arguments.defer or arguments.layout is not None:
+        raise UsageError(
+            "a .pstt schedule has its own timing and qubits, so --policy, --decouple, --defer and --layout do not apply"
+        )
     return program.schedule(expression, arguments.chip)
 
 

@@ -1,62 +1,162 @@
-"""The steps of lowering in order: defer, place, route, time, and write the term."""
+"""The steps of lowering in order: translate, simplify, place and route, time, and write the term."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
 
 from protoq.circuit.circuit import Circuit
+from protoq.circuit.shapes import BIT, QUBIT
 from protoq.diagnostics import ProtoqError, plural
-from protoq.pulse.chips import Chip, line
-from protoq.pulse.lowering.deferral import Deferred, defer
-from protoq.pulse.lowering.routing import route
-from protoq.pulse.lowering.timing import TermWriter, start_times
-from protoq.pulse.pstt.syntax import Assumption, Declaration, QubitType, tensor_of
-from protoq.resources.limits import require_memory
+from protoq.pulse.chips import MOST_BUILT_IN_QUBITS, Chip, line
+from protoq.pulse.lowering.cancellation import cancelled
+from protoq.pulse.lowering.deferral import Deferral
+from protoq.pulse.lowering.echoes import decoupled
+from protoq.pulse.lowering.feed_forward import FeedForward
+from protoq.pulse.lowering.graphs import outward, path
+from protoq.pulse.lowering.moves import Idle, Program
+from protoq.pulse.lowering.placement import best_placement
+from protoq.pulse.lowering.resynthesis import resynthesised, without_swaps
+from protoq.pulse.lowering.terms import declaration_of
+from protoq.pulse.lowering.timing import Timed
+from protoq.pulse.lowering.translation import Economy
+from protoq.pulse.pstt.formation import require_on_chip
+from protoq.pulse.pstt.syntax import Declaration
 from protoq.resources.progress import progress
 
-_BYTES_PER_NATIVE_GATE = 700
+_MOST_QUBITS_SEARCHED = 2_000
+_MOST_MOVES_TRIED_TWICE = 20_000
+
+
+@dataclass(frozen=True)
+class Options:
+    policy: str = "asap"
+    decouple: bool = False
+    defer: bool = False
+    layout: Sequence[str] | None = None
+    input: str | None = None
+    """The state of each input wire if it is known, so that no echo is spent on a qubit in |0⟩ or |1⟩."""
 
 
 @dataclass(frozen=True)
 class Lowered:
     chip: Chip
     declaration: Declaration
-    """Its context starts with the inputs and its type with the outputs. The chip's unused qubits are left out."""
-    inputs: tuple[str, ...]
-    outputs: tuple[str, ...]
+    """Its context starts with the inputs and its type with the outputs, but for the idle ones."""
+    inputs: Sequence[Idle | None]
+    outputs: Sequence[Idle | None]
 
 
-def lower(circuit: Circuit, chip: Chip | None, policy: str = "asap", decouple: bool = False) -> Lowered:
+def lower(circuit: Circuit, chip: Chip | None, options: Options) -> Lowered:
     """Without a chip, onto a line that is just wide enough."""
     with progress("lowering to native gates"):
-        deferred = defer(circuit, ancillas=True)
-        chip = chip or line(max(deferred.width, 1))
-        if deferred.width > len(chip.transmons):
-            deferred = defer(circuit, ancillas=False)
-        if deferred.width > len(chip.transmons):
-            raise _too_small(chip, deferred, circuit)
-    routed = route(deferred, chip)
-    require_memory(len(routed.gates) * _BYTES_PER_NATIVE_GATE, f"a schedule of {plural(len(routed.gates), 'gate')}")
-    inputs, outputs = routed.before[: len(circuit.input_types)], [routed.after[slot] for slot in deferred.outputs]
-    used = sorted({*routed.before, *(gate.first for gate in routed.gates), *(gate.second for gate in routed.gates)})
-    taken, given = (list(dict.fromkeys([*wires, *used])) for wires in (inputs, outputs))
+        programs = list(_programs(circuit, chip, options))
+        chip = chip or _line_for(programs[0], circuit, options)
+    candidates, refusal = [], None
+    for program in programs:
+        try:
+            candidates.append(_placed(program, chip, _pins(program, circuit, chip, options), options))
+        except ProtoqError as error:
+            refusal = refusal or error
+    if refusal and not candidates:
+        raise refusal
+    timed = min(candidates, key=lambda each: each.cost) if len(candidates) > 1 else candidates[0]
     with progress("timing"):
-        starts, duration = start_times(routed.gates, len(chip.transmons), policy)
-        writer = TermWriter(chip, used, inputs, decouple)
-        for gate, start in zip(routed.gates, starts, strict=True):
-            writer.add(gate, start)
-        term = writer.finish(duration, outputs, given)
-    names = writer.names
-    context = tuple(Assumption(writer.variables[qubit], -duration, QubitType(names[qubit])) for qubit in taken)
-    declaration = Declaration("main", context, tensor_of([QubitType(names[qubit]) for qubit in given]), term)
-    return Lowered(chip, declaration, tuple(names[qubit] for qubit in inputs), tuple(names[qubit] for qubit in outputs))
+        operations = timed.with_waits()
+        if options.decouple:
+            symbols = options.input or ["b" if kind is BIT else "?" for kind in circuit.input_types]
+            operations = decoupled(operations, timed, symbols)
+        declaration = declaration_of(timed, operations)
+    inputs, outputs = (
+        [wire if isinstance(wire, Idle) else None for wire in side]
+        for side in (timed.program.inputs, timed.program.outputs)
+    )
+    return Lowered(chip, declaration, inputs, outputs)
 
 
-def _too_small(chip: Chip, deferred: Deferred, circuit: Circuit) -> ProtoqError:
-    extra = deferred.width > max(len(circuit.input_types), len(circuit.output_types))
+def _programs(circuit: Circuit, chip: Chip | None, options: Options) -> Iterator[Program]:
+    """The one of fewest slots that is not needlessly slow, and one that resets none if the chip has room for it."""
+
+    def translated(economy: Economy) -> Program:
+        return (Deferral if options.defer else FeedForward)(circuit, chip or line(1), economy).run()
+
+    program = translated(Economy())
+    if chip and program.width > len(chip.transmons):
+        program = translated(Economy(ancillas=False))
+        if program.width > len(chip.transmons):
+            raise _too_small(chip, program, circuit, options)
+    elif (
+        chip
+        and not options.defer
+        and program.width < len(chip.transmons)
+        and len(program.moves) < _MOST_MOVES_TRIED_TWICE
+    ):
+        yield program
+        if program.width < (program := translated(Economy(resets=False))).width <= len(chip.transmons):
+            yield program
+        return
+    yield program
+
+
+def _placed(program: Program, chip: Chip, pins: dict[int, str], options: Options) -> Timed:
+    with progress("simplifying"):
+        moves = cancelled(program.moves)
+        program = replace(program, moves=resynthesised(moves, free_swaps=not pins))
+        if program.moves is not moves:
+            program = without_swaps(program)
+            program = replace(program, moves=cancelled(program.moves))
+    region = _region(chip, program.width, list(pins.values()))
+    return best_placement(
+        program, region, {slot: region.numbers[qubit] for slot, qubit in pins.items()}, options.policy
+    )
+
+
+def _pins(program: Program, circuit: Circuit, chip: Chip, options: Options) -> dict[int, str]:
+    wires = [wire for wire, kind in zip(program.inputs, circuit.input_types, strict=True) if kind is QUBIT]
+    if (layout := options.layout) is not None:
+        if len(layout) != len(wires):
+            title = f"the layout names {plural(len(layout), 'qubit')}, but the circuit takes {len(wires):,}"
+            raise ProtoqError(title, help="name a qubit of the chip for each input qubit, in order")
+        for position, qubit in enumerate(layout):
+            require_on_chip(qubit, chip)
+            if layout.index(qubit) < position:
+                raise ProtoqError(f"the layout names `{qubit}` twice")
+        return {wire: qubit for wire, qubit in zip(wires, layout, strict=True) if isinstance(wire, int)}
+    numbers = {
+        wire: number for wire, number in zip(program.inputs, circuit.physical, strict=False) if isinstance(wire, int)
+    }
+    if all(f"q{number}" in chip.transmons for number in numbers.values()):
+        return {slot: f"q{number}" for slot, number in numbers.items()}
+    if (last := max(numbers.values())) >= len(names := list(chip.transmons)):
+        title = f"the circuit uses `${last}`, and the chip `{chip.name}` has {plural(len(names), 'qubit')}"
+        raise ProtoqError(title, help="they are numbered from 0; `--layout` puts the circuit elsewhere")
+    return {slot: names[number] for slot, number in numbers.items()}
+
+
+def _line_for(program: Program, circuit: Circuit, options: Options) -> Chip:
+    numbers = circuit.physical
+    if options.layout is not None:
+        numbers = tuple(int(name[1:]) for name in options.layout if name[1:].isdecimal() and len(name) < 10)
+    return line(max(program.width, min(max(numbers, default=0) + 1, MOST_BUILT_IN_QUBITS)))
+
+
+def _region(chip: Chip, width: int, pinned: list[str]) -> Chip:
+    """Of a vast chip, only the qubits around the pinned ones or the first."""
+    if len(chip.transmons) <= max(_MOST_QUBITS_SEARCHED, 2 * width) or chip.own_gates:
+        return chip
+    names, origins = list(chip.transmons), [chip.numbers[qubit] for qubit in pinned] or [0]
+    core = dict.fromkeys(qubit for origin in origins for qubit in path(chip.neighbours, origins[0], origin) or [origin])
+    nearby = [names[qubit] for qubit, _ in islice(outward(chip.neighbours, *core), len(core) + 4 * width + 100)]
+    return chip.part(nearby) if len(nearby) >= width else chip
+
+
+def _too_small(chip: Chip, program: Program, circuit: Circuit, options: Options) -> ProtoqError:
+    extra = program.width > max(len(circuit.input_types), len(circuit.output_types))
+    bits = ", and so do bits, since measurements are deferred" * options.defer
     return ProtoqError(
         f"the chip `{chip.name}` is too small: it has {plural(len(chip.transmons), 'qubit')}, "
-        f"and the circuit needs {deferred.width:,}",
-        notes=["ancillas take qubits, and so do bits, since measurements are deferred"] if extra else [],
-        help=f"use a larger chip, such as `line:{deferred.width}`",
+        f"and the circuit needs {program.width:,}",
+        notes=[f"ancillas take qubits{bits}"] if extra else [],
+        help=f"use a larger chip, such as `line:{program.width}`",
     )

@@ -1,106 +1,208 @@
-"""Chooses the chip qubit on which each slot starts, so that slots that interact are close."""
+"""Gathers ways to place and route a program, and keeps the one with the best estimated fidelity."""
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
-from itertools import islice
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import permutations
+from math import perm
+from statistics import median
+from typing import TYPE_CHECKING
 
-from protoq.diagnostics import ProtoqError, plural
-from protoq.pulse.chips import Chip
-from protoq.pulse.lowering.deferral import Deferred, Entangle
+from protoq.pulse.chips import Chip, NativeGate
+from protoq.pulse.estimate import crosstalk_loss, gate_loss, wait_loss
+from protoq.pulse.lowering.cancellation import cancelled
+from protoq.pulse.lowering.graphs import Edges, components, graph_of
+from protoq.pulse.lowering.moves import Program, Swap, moved, wires_moved
+from protoq.pulse.lowering.pinning import completed, own_gate_pins
+from protoq.pulse.lowering.resynthesis import resynthesised
+from protoq.pulse.lowering.skeleton import Route, Skeleton
+from protoq.pulse.lowering.timing import Timed
+from protoq.resources.progress import progress
 
-_MOST_DISTANCES_KEPT = 4_000_000
-_CANDIDATES = 12
+if TYPE_CHECKING:
+    from protoq.pulse.lowering.transpiler import Effort, Router
 
-Graph = Sequence[Sequence[int]]
-
-
-class Distances(dict[int, list[int]]):
-    """`distances[a][b]` counts couplers, or is -1 where there is no path. A row is worked out when first asked for."""
-
-    def __init__(self, graph: Graph) -> None:
-        self.graph = graph
-
-    def __missing__(self, origin: int) -> list[int]:
-        if len(self) * len(self.graph) > _MOST_DISTANCES_KEPT:
-            self.clear()
-        row = self[origin] = [-1] * len(self.graph)
-        row[origin], reached = 0, [origin]
-        for qubit in reached:
-            for neighbour in self.graph[qubit]:
-                if row[neighbour] < 0:
-                    row[neighbour] = row[qubit] + 1
-                    reached.append(neighbour)
-        return row
+_MOST_SEEDS = 12
+_MOVES_FOR_ALL_SEEDS = 4_000
+_MOVES_FOR_ALL_LAYOUTS = 30_000
+_MOVES_FOR_A_LAYOUT = 30
+"""What trying a layout costs, beyond its moves."""
+_POOR = 3
+"""So many times the median loss makes a coupler worth avoiding."""
 
 
-def place(deferred: Deferred, chip: Chip, distances: Distances) -> list[int]:
-    """Slot i is on qubit i, unless another placement brings the CZs closer."""
-    weights = Counter((min(move), max(move)) for move in deferred.moves if type(move) is Entangle)
-    in_order = list(range(deferred.width))
-    if all(second in chip.neighbours[first] for first, second in weights):
-        return in_order
-    parts = _components(chip.neighbours)
-    part_of = {qubit: number for number, part in enumerate(parts) for qubit in part}
-    routable = all(part_of[first] == part_of[second] for first, second in weights)
-    if routable and deferred.width * len(chip.transmons) > _MOST_DISTANCES_KEPT:
-        return in_order
-    gathered = _gather(deferred.width, weights, chip, parts, distances)
-
-    def cost(homes: list[int]) -> int:
-        return sum(weight * distances[homes[first]][homes[second]] for (first, second), weight in weights.items())
-
-    return min(in_order, gathered, key=cost) if routable else gathered
+def best_placement(program: Program, chip: Chip, pins: Mapping[int, int], policy: str) -> Timed:
+    """Of equally good ones, the first has slot i on qubit i."""
+    search = _Search(program, chip, pins, policy)
+    with progress("placing and routing") as task:
+        candidates = search.candidates()
+        best = next(candidates)
+        for candidate in candidates:
+            best = min(best, candidate, key=lambda timed: timed.cost)
+            task.advance()
+    return best
 
 
-def _gather(
-    width: int, weights: Counter[tuple[int, int]], chip: Chip, parts: list[list[int]], distances: Distances
-) -> list[int]:
-    """Grow each group of interacting slots outward from an edge of the smallest part of the chip that holds it."""
-    partners: list[dict[int, int]] = [{} for _ in range(width)]
-    for (first, second), weight in weights.most_common():
-        partners[first][second] = partners[second][first] = weight
-    interactions = [list(own) for own in partners]
-    free = [set(part) for part in parts]
-    homes: dict[int, int] = {}
-    for group in sorted(_components(interactions), key=len, reverse=True):
-        if (room := min((room for room in free if len(room) >= len(group)), key=len, default=None)) is None:
-            raise _not_connected(chip, parts, len(group))
-        for slot in _outward(interactions, min(group, key=lambda slot: len(partners[slot]))):
-            if placed := [(homes[other], weight) for other, weight in partners[slot].items() if other in homes]:
-                nearest = islice(filter(room.__contains__, _outward(chip.neighbours, placed[0][0])), _CANDIDATES)
-                costs = {qubit: sum(weight * distances[at][qubit] for at, weight in placed) for qubit in nearest}
-                homes[slot] = min(costs, key=costs.__getitem__)
+class _Search:
+    def __init__(self, program: Program, chip: Chip, pins: Mapping[int, int], policy: str) -> None:
+        self.program, self.chip, self.pins, self.policy = program, chip, pins, policy
+        self.skeleton = Skeleton(program)
+        self.size = len(chip.transmons)
+        self.edges = [(chip.numbers[each.qubits[0]], chip.numbers[each.qubits[1]]) for each in chip.couplers]
+        self.uniform = _is_uniform(chip)
+        self.seeds = range(max(min(_MOST_SEEDS * _MOVES_FOR_ALL_SEEDS // (len(program.moves) + 1), _MOST_SEEDS), 1))
+
+    def candidates(self) -> Iterator[Timed]:
+        program, chip = self.program, self.chip
+        choices = (own_gate_pins(program, chip, self.pins, seed) for seed in self.seeds)
+        pinnings = [dict(items) for items in dict.fromkeys(tuple(pins.items()) for pins in choices)]
+        for pins in pinnings:
+            routes = list(self.every_layout(pins))
+            yield from map(self.timed, routes)
+            for route in () if routes else self.pinned_routes(pins) if pins else self.free_routes():
+                yield (timed := self.timed(route))
+                if not (pins or self.uniform) and (better := self.relocated(timed)):
+                    yield better
+
+    def every_layout(self, pins: Mapping[int, int]) -> Iterator[Route]:
+        """Where they are few, and differ."""
+        loose = [slot for slot in range(self.program.width) if slot not in pins]
+        free = sorted(set(range(self.size)).difference(pins.values()))
+        count = perm(len(free), min(len(loose), 10))
+        if count * (len(self.program.moves) + _MOVES_FOR_A_LAYOUT) > _MOVES_FOR_ALL_LAYOUTS or not loose:
+            return
+        if self.uniform and not pins:
+            return
+        routers = None
+        for qubits in permutations(free, len(loose)):
+            layout = [qubit for _, qubit in sorted([*pins.items(), *zip(loose, qubits, strict=True)])]
+            if self.fits(layout):
+                yield Route(layout, self.skeleton.joints)
             else:
-                homes[slot] = min(room, key=lambda qubit: (len(room.intersection(chip.neighbours[qubit])), qubit))
-            room.remove(homes[slot])
-    return [homes[slot] for slot in range(width)]
+                routers = routers or self.routers(whole=True)
+                yield from (router.route(layout, 0, self.effort()) for router in routers if router.connects(layout))
+
+    def free_routes(self) -> Iterator[Route]:
+        layout: Sequence[int] | None = range(self.program.width)
+        if not self.fits(range(self.program.width)):
+            layout = self.router(range(self.size), self.edges).perfect_layout()
+        if layout is not None:
+            yield Route(layout, self.skeleton.joints)
+            if self.uniform or len(self.edge_sets()) == 1:
+                return
+        routers = self.routers(whole=False)
+        for seed in self.seeds if routers else ():
+            yield routers[seed % len(routers)].place_and_route(seed, self.effort())
+        if not routers and layout is None:
+            yield from self.pinned_routes({})
+
+    def pinned_routes(self, pins: Mapping[int, int]) -> Iterator[Route]:
+        layout = completed(self.skeleton, self.chip, pins)
+        if self.fits(layout):
+            yield Route(layout, self.skeleton.joints)
+            return
+        routers = [router for router in self.routers(whole=True) if router.connects(layout)]
+        for seed in self.seeds:
+            yield routers[seed % len(routers)].route(layout, seed, self.effort())
+
+    def fits(self, layout: Sequence[int]) -> bool:
+        return all(layout[second] in self.chip.neighbours[layout[first]] for first, second in self.skeleton.pairs)
+
+    def effort(self) -> Effort:
+        from protoq.pulse.lowering.transpiler import Effort
+
+        joints = len(self.skeleton.joints)
+        return Effort(8, 4) if joints < 3_000 else Effort(4, 2) if joints < 15_000 else Effort(1, 1)
+
+    def router(self, qubits: Sequence[int], edges: Edges) -> Router:
+        from protoq.pulse.lowering.transpiler import Router
+
+        return Router(self.skeleton, qubits, edges)
+
+    def routers(self, whole: bool) -> list[Router]:
+        """On the whole chip, or else on its largest part if that has room."""
+        found = []
+        for edges in self.edge_sets():
+            qubits = range(self.size) if whole else sorted(components(graph_of(self.size, edges))[0])
+            if len(qubits) >= self.program.width:
+                found.append(self.router(qubits, edges))
+        return found
+
+    def edge_sets(self) -> list[Edges]:
+        """All the couplers, and all but the poor ones if there are any."""
+        losses = [gate_loss(self.chip, NativeGate("CZ", coupler.qubits)) for coupler in self.chip.couplers]
+        most = _POOR * median(losses or [0])
+        good = [edge for edge, loss in zip(self.edges, losses, strict=True) if loss <= most]
+        return [self.edges, good] if len(good) < len(self.edges) else [self.edges]
+
+    def timed(self, route: Route) -> Timed:
+        placed = self.skeleton.follow(route, self.chip)
+        if any(isinstance(step, Swap) for step in route.steps) or self.chip.own_gates:
+            moves = cancelled(cancelled(placed.moves), backwards=True)
+            shorter = resynthesised(moves)
+            placed = Program(
+                placed.width, moves if shorter is moves else cancelled(shorter), placed.inputs, placed.outputs
+            )
+        return Timed.of(placed, self.chip, self.policy)
+
+    def relocated(self, timed: Timed) -> Timed | None:
+        """The same gates on the qubits where they lose least."""
+        from protoq.pulse.lowering.transpiler import Charge, better_place
+
+        chip, program, amounts = self.chip, timed.program, _amounts(timed)
+        on_qubits = [
+            Charge(
+                amounts[name], {(n,): gate_loss(chip, NativeGate(name, (qubit,))) for qubit, n in chip.numbers.items()}
+            )
+            for name in ("SX", "X", "meas")
+        ]
+        waits: dict[tuple[int, ...], float] = {
+            (number,): wait_loss(chip.transmons[qubit], 1) for qubit, number in chip.numbers.items()
+        }
+        share = len(amounts["CZ"]) / (amounts["CZ"].total() or 1)
+        couplers: dict[tuple[int, ...], float] = {}
+        for edge, coupler in zip(self.edges, chip.couplers, strict=True):
+            loss = gate_loss(chip, NativeGate("CZ", coupler.qubits)) + share * crosstalk_loss(coupler, timed.duration)
+            couplers[edge] = couplers[edge[::-1]] = loss
+        place = better_place(self.size, Charge(amounts["CZ"], couplers), [*on_qubits, Charge(amounts["delay"], waits)])
+        if place is None:
+            return None
+        moves = [moved(move, place) for move in program.moves]
+        inputs, outputs = wires_moved(program.inputs, place), wires_moved(program.outputs, place)
+        return Timed.of(Program(self.size, moves, inputs, outputs), chip, self.policy)
 
 
-def _outward(graph: Graph, origin: int) -> Iterator[int]:
-    """The nodes that can be reached, nearest first."""
-    reached, seen = [origin], {origin}
-    for node in reached:
-        yield node
-        reached += [neighbour for neighbour in graph[node] if neighbour not in seen]
-        seen.update(graph[node])
+def _amounts(timed: Timed) -> defaultdict[str, Counter[tuple[int, ...]]]:
+    """How many of each gate there are in each place, and as `delay` the nanoseconds that a qubit waits with a state."""
+    amounts: defaultdict[str, Counter[tuple[int, ...]]] = defaultdict(Counter)
+    since = {wire: 0 for wire in timed.program.inputs if isinstance(wire, int)}
+    waits = amounts["delay"]
+    waits.update({(qubit,): 0 for qubit in timed.qubits})
+    for placed, start in timed.gates():
+        qubits = tuple(sorted({placed.first, placed.second}))
+        if placed.gate.name == "reset":
+            since.pop(placed.first, None)
+        elif placed.gate.name not in ("RZ", "delay"):
+            amounts[placed.gate.name][qubits] += 1
+            for qubit in qubits:
+                waits[qubit,] += start - since.get(qubit, start)
+                since[qubit] = start + placed.duration
+    for qubit in since.keys() & set(timed.program.outputs):
+        waits[qubit,] += timed.duration - since[qubit]
+    return amounts
 
 
-def _components(graph: Graph) -> list[list[int]]:
-    components: list[list[int]] = []
-    seen: set[int] = set()
-    for node in range(len(graph)):
-        if node not in seen:
-            components.append(list(_outward(graph, node)))
-            seen.update(components[-1])
-    return components
-
-
-def _not_connected(chip: Chip, parts: list[list[int]], size: int) -> ProtoqError:
-    first, second = (list(chip.transmons)[part[0]] for part in parts[:2])
-    return ProtoqError(
-        f"the chip `{chip.name}` is not connected, and no part has room for {plural(size, 'qubit')} that interact",
-        notes=[f"no path of couplers joins `{first}` to `{second}`"],
-        help="add `[[couplers]]` to the chip",
-    )
+def _is_uniform(chip: Chip) -> bool:
+    transmons = {
+        (
+            each.t1_ns,
+            each.t2_ns,
+            each.readout_error,
+            *sorted(each.durations_ns.items()),
+            *sorted(each.gate_errors.items()),
+        )
+        for each in chip.transmons.values()
+    }
+    couplers = {(each.duration_ns, each.zz_khz, each.gate_error) for each in chip.couplers}
+    return len(transmons) <= 1 and len(couplers) <= 1 and not any(each.zz_khz for each in chip.couplers)

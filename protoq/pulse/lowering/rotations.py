@@ -27,6 +27,10 @@ def compose(first: Rotation, second: Rotation) -> Rotation:
     return a * e + b * g, a * f + b * h, c * e + d * g, c * f + d * h
 
 
+def is_diagonal(rotation: Rotation) -> bool:
+    return abs(rotation[1]) < _ROUNDING / 2
+
+
 @lru_cache(maxsize=4096)
 def spell(rotation: Rotation) -> tuple[tuple[str, float | None], ...]:
     """Native gates in time order, from the Euler angles of RZ(after) RY(tilt) RZ(before)."""

@@ -17,7 +17,7 @@ from protoq.text.files import cache_folder, write_file
 
 _DIGEST_BYTES = sha256().digest_size
 _LARGEST_ENTRY = 2**22
-_MODEL_FILES = ("calibration.py", "library.py", "model.py", "stages.py", "../signals.py")
+_MODEL_FILES = ("calibration.py", "levels.py", "library.py", "model.py", "stages.py", "../signals.py")
 
 
 def cached(key: tuple[object, ...], compute: Callable[[], Complexes]) -> Complexes:

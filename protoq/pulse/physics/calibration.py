@@ -11,11 +11,10 @@ import qutip
 from numpy.typing import NDArray
 from scipy.optimize import least_squares
 
-from protoq.circuit.gates import GATES
 from protoq.pulse.chips import Transmon
+from protoq.pulse.physics.levels import LEVELS, Reals, corrections, embedded
 from protoq.pulse.physics.model import Dynamics
-from protoq.pulse.physics.readout import Reals
-from protoq.pulse.physics.stages import LEVELS, SAMPLES_PER_STAGE, Stage, frame_change, tensor_product
+from protoq.pulse.physics.stages import SAMPLES_PER_STAGE, Stage
 from protoq.pulse.signals import Complexes, Envelope, Play
 
 _MOST_TRIALS = 40
@@ -27,10 +26,7 @@ def calibrate(name: str, anharmonicities: tuple[float, ...], duration: int, drag
     """The best envelope for a native gate on transmons without decoherence, and its average gate error."""
     transmons = tuple(Transmon(f"q{i}", anharmonicity_ghz=value) for i, value in enumerate(anharmonicities))
     computational = [0, 1, LEVELS, LEVELS + 1][: 2 ** len(transmons)]
-    target = np.zeros((LEVELS ** len(transmons), len(computational)), np.complex128)
-    matrix = GATES[name].matrix
-    assert matrix is not None
-    target[computational] = matrix()
+    target = embedded(name)[:, computational]
     knobs, shape = _family(name, anharmonicities[0], duration, drag)
 
     def trial(settings: Reals) -> tuple[Envelope, Complexes]:
@@ -39,7 +35,7 @@ def calibrate(name: str, anharmonicities: tuple[float, ...], duration: int, drag
         if name == "CZ":
             shifts = (-float(np.angle(columns[LEVELS, 2])), -float(np.angle(columns[1, 1])))
             envelope = replace(envelope, corrections=shifts)
-        return envelope, _corrections(envelope, len(transmons))[:, None] * columns
+        return envelope, corrections(envelope, len(transmons))[:, None] * columns
 
     def residuals(settings: Reals) -> Reals:
         _, columns = trial(settings)
@@ -68,8 +64,12 @@ def _alone(transmons: tuple[Transmon, ...], envelope: Envelope) -> Stage:
     return Stage(transmons, 0, envelope.duration, (Play(tuple(each.name for each in transmons), 0, envelope),))
 
 
-def _corrections(envelope: Envelope, count: int) -> Complexes:
-    return tensor_product(map(frame_change, envelope.corrections or (0.0,) * count))
+def propagators(transmons: tuple[Transmon, ...], envelope: Envelope) -> Complexes:
+    """A pulse's unitary so far, at each whole nanosecond, without decoherence."""
+    dynamics = Dynamics(_alone(transmons, envelope))
+    solver = qutip.SESolver(dynamics.hamiltonian(), options={**dynamics.options(), "normalize_output": False})
+    solver.start(start := qutip.qeye(dynamics.factors).to("dense"), 0)
+    return np.array([start.full(), *(solver.step(time + 1).full() for time in range(envelope.duration))])
 
 
 def pulse_channel(transmons: tuple[Transmon, ...], envelope: Envelope) -> Complexes:
@@ -79,24 +79,22 @@ def pulse_channel(transmons: tuple[Transmon, ...], envelope: Envelope) -> Comple
     solver = dynamics.master_equation()
     solver.start(qutip.to_super(qutip.qeye(dynamics.factors)).to("dense"), 0)
     times = np.linspace(0, envelope.duration, SAMPLES_PER_STAGE + 1)[1:]
-    propagators = [solver.step(time).full() for time in times]
-    diagonals = [propagator[:: LEVELS**count + 1].reshape(*dynamics.factors, -1) for propagator in propagators]
+    so_far = [solver.step(time).full() for time in times]
+    diagonals = [propagator[:: LEVELS**count + 1].reshape(*dynamics.factors, -1) for propagator in so_far]
     populations = [
         diagonal.sum(axis=tuple(set(range(count)) - {axis})) for diagonal in diagonals for axis in range(count)
     ]
-    phases = _corrections(envelope, count)
-    channel = np.outer(phases.conj(), phases).reshape(-1, 1) * propagators[-1]
     order = _by_transmon(count)
-    rows: Complexes = np.vstack([channel[order], *populations])[:, order]
+    rows: Complexes = np.vstack([so_far[-1][order], *populations])[:, order]
     return rows
 
 
 def idle_channel(transmon: Transmon) -> Complexes:
-    """One nanosecond of waiting, without the anharmonicity."""
+    """Half a nanosecond of waiting, without the anharmonicity."""
     dynamics = Dynamics(Stage((transmon,), 0, 1))
     generator = qutip.liouvillian(dynamics.hamiltonian()(0), dynamics.collapse())
     order = _by_transmon(1)
-    channel: Complexes = generator.to("dense").expm().full()[np.ix_(order, order)]
+    channel: Complexes = (generator / 2).to("dense").expm().full()[np.ix_(order, order)]
     return channel
 
 

@@ -9,15 +9,15 @@ and applied exactly afterwards, so that a long wait takes few steps.
 from __future__ import annotations
 
 from cmath import exp
-from math import remainder, sqrt, tau
+from math import sqrt, tau
 from typing import Any
 
 import qutip
 
-from protoq.pulse.physics.stages import LEVELS, Stage, free_phase, tensor_product
+from protoq.pulse.physics.levels import LEVELS, free_phase, tensor_product
+from protoq.pulse.physics.stages import Stage
 from protoq.pulse.signals import Complexes, Play
 
-_STEPS_PER_PULSE = 8
 _KHZ = 1e-6
 
 
@@ -52,7 +52,7 @@ class Dynamics:
         if len(play.qubits) == 2:
             raising = raising @ self.on(play.qubits[1], qutip.destroy(LEVELS))
             carrier = self.stage.transmons[self.axis[play.qubits[0]]].anharmonicity_ghz
-        phase, elapsed = play.phase - tau * remainder(carrier * play.start, 1), self.stage.start - play.start
+        phase, elapsed = play.phase, self.stage.start - play.start
 
         def coefficient(t: float) -> complex:
             return tau / 2 * play.envelope(t + elapsed) * exp(1j * (phase - tau * carrier * (t + elapsed)))
@@ -82,7 +82,7 @@ class Dynamics:
 
     def options(self) -> dict[str, Any]:
         """A pulse starts flat, so without a bound on the step a solver could pass over it."""
-        step = min((play.envelope.duration / _STEPS_PER_PULSE for play in self.stage.plays), default=0)
+        step = min((play.envelope.detail for play in self.stage.plays), default=0)
         return {"method": "vern7", "atol": 1e-11, "rtol": 1e-9, "nsteps": 10**9, "max_step": step}
 
     def evolve(self, columns: Complexes) -> Complexes:

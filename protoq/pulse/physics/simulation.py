@@ -2,15 +2,24 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from protoq.diagnostics import LimitError, plural
-from protoq.pulse.physics.channels import run_channels
+from protoq.pulse.physics.branches import Evolution, as_matrix, change_frames, most_entries, run_branches, with_endings
+from protoq.pulse.physics.channels import apply_channel
+from protoq.pulse.physics.factored import Factored
+from protoq.pulse.physics.ledger import Ledger
+from protoq.pulse.physics.levels import LEVELS, POPULATIONS, TRACE
 from protoq.pulse.physics.library import Library
-from protoq.pulse.physics.readout import History, Readout, Reals
-from protoq.pulse.physics.stages import LEVELS, Experiment
+from protoq.pulse.physics.readout import History, Readout, Summary, draw, readings
+from protoq.pulse.physics.splitting import can_split, split
+from protoq.pulse.physics.stages import Experiment, Step
+from protoq.pulse.pstt.syntax import qubits_of
 from protoq.pulse.schedules import CheckedSchedule
 from protoq.pulse.signals import signals_of
 from protoq.resources.limits import require_memory
@@ -39,75 +48,131 @@ class Settings:
 @dataclass(frozen=True)
 class Outcome:
     solver: str
-    fidelity: float
-    fidelity_error: float | None
+    fidelity: float | None
     leakage: float
     probabilities: dict[str, float]
     counts: dict[str, int] | None
+    fidelity_error: float | None
     warnings: tuple[str, ...]
+    leakage_error: float | None
 
 
 def simulate(schedule: CheckedSchedule, settings: Settings, library: Library, history: History | None) -> Outcome:
-    ideal = schedule.ideal()
-    experiment = Experiment(schedule, read_input(ideal, settings.input), settings.noiseless)
-    solver, warnings = settings.solver or "channels", []
-    if solver == "channels" and experiment.crosstalk:
-        solver = "full"
-        warnings += ["the chip has crosstalk, which `channels` cannot follow, so `full` was used"] * bool(
-            settings.solver
-        )
-    _require_room(experiment, solver, settings.shots)
-    readout = Readout(experiment, output_mixture(ideal, experiment.input))
+    run = _Run(schedule, settings, library)
+    experiment, shots = run.experiment, settings.shots
+    qubits = [port for port in schedule.outputs if isinstance(port, str) and port not in schedule.held]
+    steps = run.steps(kept=qubits)
+    has_ideal = schedule.timelines.chip.own_gates.keys().isdisjoint(gate.name for gate in schedule.timelines.gates)
+    readout = Readout(experiment, output_mixture(schedule.ideal_on_chip(), experiment.input) if has_ideal else [])
     if history:
         for qubit, ket in experiment.kets.items():
-            history.record(qubit, experiment.lifetimes[qubit][0], ket.real**2)
-    error = None
-    if solver == "channels":
-        summary = readout.of_density(run_channels(experiment, library, history))
-    elif solver == "full":
-        from protoq.pulse.physics.full import run_full
+            history.record((qubit,), experiment.lifetimes[qubit][0], [ket.real**2])
+    random = np.random.default_rng(settings.seed)
+    if run.solver == "trajectories":
+        from protoq.pulse.physics.trajectories import Plan, run_trajectories, sliced
 
-        summary = readout.of_density(run_full(experiment, signals_of(schedule.timelines, library.envelope), history))
+        steps = list(sliced(steps)) if history else steps
+        ledger = run.ledger(steps, experiment.output_bits)
+        plan = Plan(experiment.kets, steps, ledger, run.signals.frames, readout, history is not None)
+        summary, error, leakage_error, sampled = run_trajectories(
+            plan, history, count=shots or DEFAULT_TRAJECTORIES, seed=settings.seed, map_name=settings.map
+        )
+        drawn = dict(sampled)
     else:
-        from protoq.pulse.physics.trajectories import run_trajectories
+        summary, error, leakage_error = Summary(), None, None
+        for bits, state in run.branches(steps, experiment.output_bits, history).items():
+            summary.add(readout.of_density(state, bits))
+        drawn = draw(summary, shots or 0, random)
+    total = sum(each.sum() for each in summary.probabilities.values())
+    chances = readings({bits: each / total for bits, each in summary.probabilities.items()}, _SMALLEST_PROBABILITY)
+    return Outcome(
+        run.solver,
+        summary.fidelity if has_ideal else None,
+        float(np.clip(summary.leakage, 0, 1)),
+        readout.outcomes(chances, lambda chance: chance / 2),
+        None if shots is None else readout.outcomes(drawn, lambda count: int(random.binomial(count, 0.5))),
+        error if has_ideal else None,
+        (*run.warnings, *library.warnings()),
+        leakage_error,
+    )
 
-        signals, count = signals_of(schedule.timelines, library.envelope), settings.shots or DEFAULT_TRAJECTORIES
-        summary, error = run_trajectories(
-            experiment, signals, readout, history, count=count, seed=settings.seed, map_name=settings.map
+
+def final_state(schedule: CheckedSchedule, settings: Settings, library: Library) -> Any:
+    """The density matrix of every transmon as a `Qobj`, in the order of the schedule's type."""
+    import qutip
+
+    run = _Run(schedule, replace(settings, solver="full" if settings.solver == "full" else None), library)
+    qubits = [qubit.name for qubit, _ in qubits_of(schedule.judgement.result)]
+    (state,) = run.branches(run.steps(kept=qubits), [], None).values()
+    maps = {qubit: POPULATIONS.T @ POPULATIONS if qubit in schedule.held else state.identity for qubit in qubits}
+    return qutip.Qobj(as_matrix(state.read(maps, TRACE), len(qubits)), dims=[[LEVELS] * len(qubits) or [1]] * 2)
+
+
+class _Run:
+    def __init__(self, schedule: CheckedSchedule, settings: Settings, library: Library) -> None:
+        self.library = library
+        self.experiment = experiment = Experiment(
+            schedule, read_input(schedule.ideal, settings.input), settings.noiseless
         )
-    probabilities, width = readout.probabilities(summary), len(schedule.outputs)
-    counts = None
-    if settings.shots is not None:
-        drawn = np.random.default_rng(settings.seed).multinomial(settings.shots, probabilities)
-        counts = {outcome: int(count) for outcome, count in _by_outcome(drawn.astype(float), width).items()}
-    fidelity, leakage = readout.fidelity(summary), readout.leakage(summary)
-    warnings += library.warnings()
-    return Outcome(solver, fidelity, error, leakage, _by_outcome(probabilities, width), counts, tuple(warnings))
+        self.solver, self.warnings = settings.solver or "channels", []
+        if (
+            self.solver == "channels"
+            and experiment.crosstalk
+            and not can_split([*experiment.transmons.values()], experiment.crosstalk)
+        ):
+            self.solver = "full"
+            self.warnings = ["this chip changes too fast under crosstalk for `channels`, so `full` was used"] * bool(
+                settings.solver
+            )
+        self.whole = self.solver == "full" or bool(experiment.crosstalk)
+        self.require_time(settings.shots)
+        if self.whole or self.solver == "trajectories":
+            self.require_room(LEVELS ** (len(experiment.transmons) * (1 if self.solver == "trajectories" else 2)))
+        self.signals = signals_of(schedule.timelines, library.envelope, conditional_frames=False)
 
-
-def _by_outcome(values: Reals, width: int) -> dict[str, float]:
-    found = np.flatnonzero(values > _SMALLEST_PROBABILITY)
-    return {f"{index:0{width}b}"[:width]: float(values[index]) for index in found}
-
-
-def _require_room(experiment: Experiment, solver: str, shots: int | None) -> None:
-    count, dense = len(experiment.transmons), solver != "trajectories"
-    each = _BYTES_PER_AMPLITUDE_WITH_CROSSTALK if experiment.crosstalk and not dense else _BYTES_PER_ENTRY[solver]
-    try:
-        require_memory(
-            each * LEVELS ** (count * (1 + dense)), f"simulating {plural(count, 'transmon')} with `{solver}`"
+    def steps(self, kept: Collection[str]) -> list[Step]:
+        """A density matrix has let go of all but the `kept` transmons and the held bits by their end."""
+        experiment, held = self.experiment, self.experiment.schedule.held
+        steps = list(
+            (experiment.whole_steps if self.whole else experiment.local_steps)(self.signals, self.library.excess)
         )
-    except LimitError as error:
-        wider = "`--solver trajectories` reaches about twice as many transmons; or " * dense
-        raise LimitError(error.message, help=f"{wider}{error.diagnostic.help}") from None
-    if not dense and shots and shots > _MOST_TRAJECTORIES:
-        raise LimitError(f"there can be at most {_MOST_TRAJECTORIES:,} trajectories", help="ask for fewer shots")
-    rates = [
-        1 / time for transmon in experiment.transmons.values() for time in (transmon.t1_ns, transmon.t2_ns) if time
-    ]
-    rates += [abs(coupler.zz_khz) * 1e-6 for coupler in experiment.crosstalk]
-    if solver != "channels" and experiment.schedule.timelines.duration * max(rates, default=0) > _MOST_LIFETIMES:
-        raise LimitError(
-            f"`{solver}` cannot follow a schedule for over {_MOST_LIFETIMES:,} coherence times or crosstalk periods",
-            help="shorten its delays" if experiment.crosstalk else "`--solver channels` takes a wait of any length",
-        )
+        if not self.whole and self.solver == "channels":
+            steps = with_endings(steps, held, kept)
+            self.require_room(most_entries(steps, kept, held))
+        return steps
+
+    def ledger(self, steps: Sequence[Step], outputs: Sequence[int]) -> Ledger:
+        return Ledger(self.experiment.schedule.timelines.logic, steps, self.experiment.input_bits, outputs)
+
+    def branches(self, steps: Sequence[Step], outputs: Sequence[int], history: History | None) -> dict[int, Factored]:
+        evolve: Evolution = partial(split if self.whole else apply_channel, self.library)
+        if self.solver == "full":
+            from protoq.pulse.physics.full import integrate
+
+            evolve = integrate
+        found = run_branches(self.experiment.kets, steps, self.ledger(steps, outputs), evolve, history)
+        for state in found.values():
+            change_frames(state, self.signals.frames)
+        return found
+
+    def require_room(self, entries: int) -> None:
+        dense, count = self.solver != "trajectories", len(self.experiment.transmons)
+        each = _BYTES_PER_AMPLITUDE_WITH_CROSSTALK if self.whole and not dense else _BYTES_PER_ENTRY[self.solver]
+        try:
+            require_memory(each * entries, f"simulating {plural(count, 'transmon')} with `{self.solver}`")
+        except LimitError as error:
+            wider = "`--solver trajectories` reaches about twice as many transmons; or " * dense
+            raise LimitError(error.message, help=f"{wider}{error.diagnostic.help}") from None
+
+    def require_time(self, shots: int | None) -> None:
+        experiment, solver = self.experiment, self.solver
+        if solver == "trajectories" and shots and shots > _MOST_TRAJECTORIES:
+            raise LimitError(f"there can be at most {_MOST_TRAJECTORIES:,} trajectories", help="ask for fewer shots")
+        rates = [1 / time for each in experiment.transmons.values() for time in (each.t1_ns, each.t2_ns) if time]
+        rates += [abs(coupler.zz_khz) * 1e-6 for coupler in experiment.crosstalk]
+        stepping = solver != "channels" or experiment.crosstalk
+        if stepping and experiment.schedule.timelines.duration * max(rates, default=0) > _MOST_LIFETIMES:
+            raise LimitError(
+                f"`{solver}` cannot follow over {_MOST_LIFETIMES:,} coherence times or crosstalk periods",
+                help="shorten its delays" if experiment.crosstalk else "`--solver channels` takes a wait of any length",
+            )

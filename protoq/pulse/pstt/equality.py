@@ -2,7 +2,8 @@
 
 Beta, eta and the commuting conversions only rearrange wiring, and the types fix the wiring, since the qubits are
 distinct and all ways to wire up `1`s are equal. No rule touches a gate. So two terms of one type in one context are
-equal exactly when each qubit meets the same gates in the same order.
+equal exactly when each qubit meets the same gates in the same order, and each condition and each bit of the result
+is the same formula of the same readouts and inputs.
 """
 
 from __future__ import annotations
@@ -12,9 +13,10 @@ from collections.abc import Iterable, Iterator
 from itertools import zip_longest
 
 from protoq.diagnostics import LimitError
-from protoq.pulse.pstt.checker import Judgement
+from protoq.pulse.logic import INPUT, READ
+from protoq.pulse.pstt.judgements import Judgement
 from protoq.pulse.pstt.printer import show_assumption, show_type
-from protoq.pulse.pstt.syntax import same_type
+from protoq.pulse.pstt.syntax import bits_of, same_type
 
 _MOST_WORK = 5_000_000
 _NOW = ""
@@ -35,10 +37,66 @@ def difference(left: Judgement, right: Judgement) -> str | None:
             if gates[0] != gates[1]:
                 this, that = (f"`{gate}`" if gate else "missing" for gate in gates)
                 return f"gate {position} on `{qubit}` is {this} in `{names[0]}`, and {that} in `{names[1]}`"
+    if reason := _other_bits(left, right):
+        return reason
     if not _share_a_context(left, right):
         this, that = (", ".join(map(show_assumption, side.context)) for side in (left, right))
         return f"`{names[0]}` takes `({this})`, and `{names[1]}` takes `({that})`"
     return None
+
+
+def _other_bits(left: Judgement, right: Judgement) -> str | None:
+    """The first place where schedules with the same gates depend on different bits."""
+    pairing, pending = _Pairing(left, right), []
+    for qubit, events in left.timelines.by_qubit.items():
+        for position, (this, that) in enumerate(zip(events, right.timelines.by_qubit[qubit], strict=True), 1):
+            if (this.result is None) != (that.result is None):
+                return f"gate {position} on `{qubit}` is `meas` in one schedule, and `measure` in the other"
+            if this.result is not None and that.result is not None:
+                pairing.agreed.add((this.result, that.result))
+            if (this.condition, that.condition) != (None, None):
+                pending.append((f"the condition of gate {position} on `{qubit}`", this.condition, that.condition))
+    for position, bits in enumerate(zip(bits_of(left.result), bits_of(right.result), strict=True), 1):
+        pending.append((f"bit {position} of the result", *bits))
+    for place, one, other in pending:
+        if one is None or other is None or not pairing.same(one, other):
+            return f"{place} differs between `{left.declaration.name}` and `{right.declaration.name}`"
+    return None
+
+
+class _Pairing:
+    """Matches the formulas of two schedules, and their input bits one to one as it meets them."""
+
+    def __init__(self, left: Judgement, right: Judgement) -> None:
+        self.sides = left, right
+        self.agreed: set[tuple[int, int]] = set()
+        self.partners: dict[tuple[int, int], int] = {}
+        self.homes = [
+            [(number, place) for number, entry in enumerate(side.context) for place in range(len(bits_of(entry.type)))]
+            for side in self.sides
+        ]
+
+    def same(self, one: int, other: int) -> bool:
+        pending = [(one, other)]
+        while pending:
+            if (pair := pending.pop()) in self.agreed:
+                continue
+            this, that = (side.timelines.logic[bit] for side, bit in zip(self.sides, pair, strict=True))
+            if this.operator != that.operator or this == READ or (this == INPUT and not self.pair_inputs(*pair)):
+                return False
+            self.agreed.add(pair)
+            pending += zip(this.operands, that.operands, strict=True)
+        return True
+
+    def pair_inputs(self, one: int, other: int) -> bool:
+        (first, place), (second, its_place) = self.homes[0][one], self.homes[1][other]
+        this, that = self.sides[0].context[first], self.sides[1].context[second]
+        return (
+            (place, this.grade) == (its_place, that.grade)
+            and same_type(this.type, that.type)
+            and self.partners.setdefault((0, first), second) == second
+            and self.partners.setdefault((1, second), first) == first
+        )
 
 
 def _share_a_context(left: Judgement, right: Judgement) -> bool:

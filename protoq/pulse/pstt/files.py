@@ -7,7 +7,9 @@ from dataclasses import dataclass
 from protoq.diagnostics import Label, ProtoqError, Source, Span, did_you_mean
 from protoq.pulse.chip_files import load_chip
 from protoq.pulse.chips import Chip
-from protoq.pulse.pstt.checker import Judgement, check
+from protoq.pulse.pstt.checker import Schedules
+from protoq.pulse.pstt.complaints import labels
+from protoq.pulse.pstt.judgements import Judgement
 from protoq.pulse.pstt.parser import Item, parse
 from protoq.pulse.pstt.syntax import ChipLine, Declaration, Equation
 from protoq.resources.gate_budget import room_for_hierarchy
@@ -32,14 +34,17 @@ def load_schedules(source: Source) -> ScheduleFile:
         items = parse(source)
         loaded = ScheduleFile({}, tuple(item for item in items if isinstance(item, Equation)))
         chip = _chip(items, source)
+        declarations: dict[str, Declaration] = {}
         for declaration in (item for item in items if isinstance(item, Declaration)):
             if chip is None:
                 advice = 'start the file with a line such as `chip "line:2"`'
                 raise ProtoqError("this file does not say which chip it is for", declaration.span, help=advice)
-            if (earlier := loaded.schedules.get(declaration.name)) and earlier.declaration.span:
-                first = [Label(earlier.declaration.span, "first declared here")]
+            if (earlier := declarations.setdefault(declaration.name, declaration)) is not declaration:
+                first = labels(earlier.span, "first declared here")
                 raise ProtoqError(f"`{declaration.name}` is declared twice", declaration.span, also=first)
-            loaded.schedules[declaration.name] = check(declaration, chip)
+        if chip is not None:
+            schedules = Schedules(declarations, chip)
+            loaded.schedules.update((name, schedules.judge(name)) for name in declarations)
     for equation in loaded.equations:
         for side in (equation.left, equation.right):
             loaded.named(side.name, side.span)

@@ -15,17 +15,20 @@ from protoq.pulse.chips import KEYWORDS, LONGEST_NS, NAMED_ANGLES, NativeGate
 from protoq.pulse.pstt.syntax import (
     Apply,
     Assumption,
+    BitType,
     Box,
     ChipLine,
     Declaration,
     Equation,
     Let,
+    Logic,
     QubitType,
     Shifted,
     Star,
     Term,
     Type,
     UnitType,
+    Use,
     Variable,
     tensor_of,
     tuple_of,
@@ -59,11 +62,13 @@ class _Builder(SyntaxBuilder):
     def type(self, factors: list[Type]) -> Type:
         return tensor_of(factors)
 
-    def unit_type(self, children: list[Token]) -> Type:
-        if children[0] != "1":
-            advice = "a type is `1`, a qubit, `A * B` or `[d] A`; a variable's grade is written `x :^20 q0`"
+    def numeral_type(self, children: list[Token]) -> Type:
+        if children[0] not in ("1", "2"):
+            advice = (
+                "a type is `1`, the bit `2`, a qubit, `A * B` or `[d] A`; a variable's grade is written `x :^20 q0`"
+            )
             raise ProtoqError(f"`{children[0][:40]}` is not a type", self.span(children[0]), help=advice)
-        return UnitType()
+        return UnitType() if children[0] == "1" else BitType()
 
     def qubit_type(self, children: list[Token]) -> Type:
         return QubitType(children[0].value, self.span(children[0]))
@@ -82,7 +87,8 @@ class _Builder(SyntaxBuilder):
     def apply(self, children: list[Any]) -> Term:
         name, parameter, *rest, closer = children
         qubits = tuple([child.value for child in rest if type(child) is Token])
-        return Apply(NativeGate(name.value, qubits, parameter), tuple(rest[len(qubits) :]), self.span(name, closer))
+        condition, *arguments = rest[len(qubits) :]
+        return Apply(NativeGate(name.value, qubits, parameter), tuple(arguments), self.span(name, closer), condition)
 
     def apply_head(self, children: list[Any]) -> Term:
         head, *arguments, closer = children
@@ -132,14 +138,34 @@ class _Builder(SyntaxBuilder):
         keyword, _, grade, binder, bound, body = children
         return Let((binder,), bound, body, grade, self.span(keyword, body))
 
-    def unplaced(self, children: list[Any]) -> Term:
-        advice = "a gate names its qubits before its arguments, as in `SX[q0](a)`; a schedule cannot be applied"
-        raise ProtoqError(f"`{children[0]}` is applied without its qubits", self.span(children[0]), help=advice)
+    def let_bit(self, children: list[Any]) -> Term:
+        keyword, binder, bound, body = children
+        return Let((binder,), bound, body, None, self.span(keyword, body))
 
-    def let_variable(self, children: list[Any]) -> Term:
-        binder = children[1]
-        advice = f"write the term where `{binder.name}` is used, or `let box 0 {binder.name} = box 0 ... in`"
-        raise ProtoqError("a `let` takes apart a `*`, a pair or a box, and has no plain form", binder.span, help=advice)
+    def use(self, children: list[Any]) -> Term:
+        name, *arguments, closer = children
+        return Use(Variable(name.value, self.span(name)), tuple(arguments), self.span(name, closer))
+
+    def use_on_constant(self, children: list[Any]) -> Term:
+        name, number, closer = children
+        if number not in (0, 1):
+            advice = "a gate names its qubits after its parameter, as in `RZ(pi/2)[q0](a)`"
+            raise ProtoqError(f"`{name}` is applied without its qubits", self.span(name), help=advice)
+        return self.use([name, Logic(str(number), (), self.span(name, closer)), closer])
+
+    def exclusive_or(self, operands: list[Any]) -> Term:
+        return Logic("^", tuple(operands), self.span(*operands))
+
+    def conjunction(self, operands: list[Any]) -> Term:
+        return Logic("&", tuple(operands), self.span(*operands))
+
+    def negation(self, children: list[Any]) -> Term:
+        return Logic("~", (children[1],), self.span(*children))
+
+    def constant(self, children: list[Token]) -> Term:
+        if children[0] not in ("0", "1"):
+            raise ProtoqError("a bit is `0` or `1`, and no other number is a term", self.span(children[0]))
+        return Logic(children[0].value, (), self.span(children[0]))
 
     def grade(self, children: list[Any]) -> int:
         sign, digits = children
@@ -180,7 +206,8 @@ _GRAMMAR = Grammar(
     _Builder(),
     ["file"],
     {
-        "a term": ["LET", "BOX", "NAME", "STAR", "LPAR", "HEAD", "WIRE", "LET_TWO"],
+        "a term": ["LET", "BOX", "NAME", "STAR", "LPAR", "HEAD", "WIRE", "LET_TWO", "NUMBER", "TILDE"],
+        "": ["CIRCUMFLEX", "AMPERSAND"],
         "a number": ["SIGN", "NUMBER", "PI", "LPAR"],
         "a type": ["NUMBER", "NAME", "LSQB", "LPAR"],
         "a name": ["NAME"],

@@ -8,9 +8,11 @@ from collections.abc import Iterable
 from protoq.pulse.pstt.syntax import (
     Apply,
     Assumption,
+    BitType,
     Box,
     Declaration,
     Let,
+    Logic,
     Pair,
     QubitType,
     Shifted,
@@ -19,6 +21,7 @@ from protoq.pulse.pstt.syntax import (
     Term,
     Type,
     UnitType,
+    Use,
     Variable,
 )
 
@@ -36,6 +39,8 @@ def show_type(type_: Type) -> str:
                 pieces.append(text)
             case UnitType():
                 pieces.append("1")
+            case BitType():
+                pieces.append("2")
             case Tensor(first, second):
                 pending += (second, " * ", *_as_factor(first))
             case Shifted(grade, inner):
@@ -56,7 +61,7 @@ def show_term(term: Term) -> str:
         if isinstance(part, str):
             pieces.append(part)
         elif isinstance(part, Apply):
-            pieces.append(f"{part.gate}(")
+            pieces.append(_head(part))
             _push_arguments(pending, part.arguments)
         elif isinstance(part, Variable):
             pieces.append(part.name)
@@ -65,6 +70,14 @@ def show_term(term: Term) -> str:
         elif isinstance(part, Pair):
             pieces.append("(")
             _push_arguments(pending, _components(part))
+        elif isinstance(part, Use):
+            pieces.append(f"{part.schedule.name}(")
+            _push_arguments(pending, part.arguments)
+        elif isinstance(part, Logic):
+            if len(part.operands) == 2:
+                pending += (*_as_operand(part.operands[1]), f" {part.operator} ", *_as_operand(part.operands[0]))
+            else:
+                pending += (*(piece for operand in part.operands for piece in _as_operand(operand)), part.operator)
         elif isinstance(part, Box):
             pending += (part.inner, f"box {part.grade} ")
         else:
@@ -76,7 +89,16 @@ def _push_arguments(pending: list[Term | str], terms: tuple[Term, ...]) -> None:
     pending.append(")")
     for term in terms[:0:-1]:
         pending += (term, ", ")
-    pending.append(terms[0])
+    pending += terms[:1]
+
+
+def _head(term: Apply) -> str:
+    return f"{term.gate}(" if term.condition is None else f"{str(term.gate)[:-1]} if {show_term(term.condition)}]("
+
+
+def _as_operand(term: Term) -> tuple[Term | str, ...]:
+    bare = isinstance(term, Variable) or (isinstance(term, Logic) and len(term.operands) < 2)
+    return (term,) if bare else (")", term, "(")
 
 
 def _components(term: Term) -> tuple[Term, ...]:
@@ -89,7 +111,9 @@ def _components(term: Term) -> tuple[Term, ...]:
 
 def _pattern(let: Let) -> str:
     names = ", ".join([binder.name for binder in let.binders])
-    return f"box {let.grade} {names}" if let.grade is not None else f"({names})" if names else "*"
+    if let.grade is not None:
+        return f"box {let.grade} {names}"
+    return f"({names})" if len(let.binders) > 1 else names or "*"
 
 
 def show_assumption(assumption: Assumption) -> str:
@@ -115,7 +139,7 @@ def show_declaration(declaration: Declaration) -> str:
 def _lines(before: str, term: Term, after: str) -> list[str]:
     """One line if it fits, and otherwise a line to each qubit of a CZ or each part of a tuple."""
     if isinstance(term, Apply) and len(term.arguments) > 1:
-        opening, parts = f"{term.gate}(", [show_term(part) for part in term.arguments]
+        opening, parts = _head(term), [show_term(part) for part in term.arguments]
     elif isinstance(term, Pair):
         opening, parts = "(", [show_term(part) for part in _components(term)]
     else:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -21,6 +21,14 @@ class QubitType:
     span: Span | None = None
 
 
+@dataclass(frozen=True, eq=False, slots=True)
+class BitType:
+    """`2`."""
+
+    bit: int = -1
+    """Which bit a value holds, once it has been checked. That is no part of its type."""
+
+
 @dataclass(frozen=True, eq=False, slots=True, repr=False)
 class Tensor:
     first: Type
@@ -35,7 +43,7 @@ class Shifted:
     inner: Type
 
 
-Type = UnitType | QubitType | Tensor | Shifted
+Type = UnitType | QubitType | BitType | Tensor | Shifted
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -52,6 +60,25 @@ class Star:
 @dataclass(frozen=True, eq=False, slots=True, repr=False)
 class Apply:
     gate: NativeGate
+    arguments: tuple[Term, ...]
+    span: Span | None = None
+    condition: Term | None = None
+
+
+@dataclass(frozen=True, eq=False, slots=True, repr=False)
+class Logic:
+    """The constant `0` or `1`, or `~`, `^` or `&` on bits."""
+
+    operator: str
+    operands: tuple[Term, ...] = ()
+    span: Span | None = None
+
+
+@dataclass(frozen=True, eq=False, slots=True, repr=False)
+class Use:
+    """Another schedule, with a term substituted for each variable of its context."""
+
+    schedule: Variable
     arguments: tuple[Term, ...]
     span: Span | None = None
 
@@ -72,7 +99,7 @@ class Box:
 
 @dataclass(frozen=True, eq=False, slots=True, repr=False)
 class Let:
-    """All three eliminations: `let *` binds nothing, `let box d x` has a grade, and `let (x, y)` binds two or more."""
+    """`let *` binds nothing, `let box d x` has a grade, `let (x, y)` binds two or more, and `let m` names a bit."""
 
     binders: tuple[Variable, ...]
     bound: Term
@@ -81,7 +108,7 @@ class Let:
     span: Span | None = None
 
 
-Term = Variable | Star | Apply | Pair | Box | Let
+Term = Variable | Star | Apply | Logic | Use | Pair | Box | Let
 
 
 class Assumption(NamedTuple):
@@ -128,17 +155,45 @@ def tuple_of(parts: Sequence[Term], span: Span | None = None) -> Term:
     return term
 
 
-def qubits_of(type_: Type) -> Iterator[tuple[QubitType, int]]:
-    """The qubits of a type from left to right, each with the sum of the grades around it."""
+def leaves_of(type_: Type) -> Iterator[tuple[QubitType | BitType, int]]:
+    """The qubits and bits of a type from left to right, each with the sum of the grades around it."""
     pending = [(type_, 0)]
     while pending:
         match pending.pop():
-            case QubitType() as qubit, shift:
-                yield qubit, shift
+            case ((QubitType() | BitType()) as leaf, shift):
+                yield leaf, shift
             case Tensor(first, second), shift:
                 pending += ((second, shift), (first, shift))
             case Shifted(grade, inner), shift:
                 pending.append((inner, shift + grade))
+
+
+def qubits_of(type_: Type) -> Iterator[tuple[QubitType, int]]:
+    return ((leaf, shift) for leaf, shift in leaves_of(type_) if isinstance(leaf, QubitType))
+
+
+def bits_of(type_: Type) -> list[int]:
+    return [leaf.bit for leaf, _ in leaves_of(type_) if isinstance(leaf, BitType)]
+
+
+def with_bits(type_: Type, number: Callable[[int], int]) -> Type:
+    """The type with each bit numbered anew, from left to right."""
+    match type_:
+        case BitType(bit):
+            return BitType(number(bit))
+        case Tensor(first, second):
+            return Tensor(with_bits(first, number), with_bits(second, number))
+        case Shifted(grade, inner):
+            return Shifted(grade, with_bits(inner, number))
+    return type_
+
+
+def lone_bit(type_: Type) -> tuple[int, int] | None:
+    """For `2` under any number of boxes: the bit, and the sum of their grades."""
+    shift = 0
+    while type(type_) is Shifted:
+        shift, type_ = shift + type_.grade, type_.inner
+    return (type_.bit, shift) if type(type_) is BitType else None
 
 
 def same_type(left: Type, right: Type) -> bool:
@@ -147,7 +202,7 @@ def same_type(left: Type, right: Type) -> bool:
         match pending.pop():
             case QubitType(this), QubitType(that) if this == that:
                 pass
-            case UnitType(), UnitType():
+            case (UnitType(), UnitType()) | (BitType(), BitType()):
                 pass
             case Tensor(a, b), Tensor(c, d):
                 pending += ((a, c), (b, d))
