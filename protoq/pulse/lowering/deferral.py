@@ -90,9 +90,8 @@ class Deferral(Translation):
             bare = Instruction(instruction.gate, instruction.parameters, 0, instruction.controls, instruction.span)
             instruction = bare.guarded(0, len(guards))
         if self.relabels(instruction):
-            slots = [self.own_slot(wire) for wire in wires]
-            self.settle(wires[0], slots[1])
-            self.settle(wires[1], slots[0])
+            for wire, slot in zip(wires, self.exchanged(wires), strict=True):
+                self.settle(wire, slot)
             return
         root, controls = instruction.rooted
         for wire in () if root in _DIAGONAL else wires[controls:]:

@@ -36,8 +36,7 @@ class FeedForward(Translation):
         if instruction.gate is gates.BIT_NOT:
             self.bit_of[wires[0]] = self.differ(self.bit_of[wires[0]], condition)
         elif condition == self.true and self.relabels(instruction):
-            first, second = wires
-            self.slot_of[first], self.slot_of[second] = self.slot_of[second], self.slot_of[first]
+            self.slot_of.update(zip(wires, self.exchanged(wires), strict=True))
         elif condition != self.false:
             self.unitary(
                 instruction, [self.slot_of[wire] for wire in wires], None if condition == self.true else condition

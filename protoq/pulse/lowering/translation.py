@@ -176,6 +176,12 @@ class Translation(ABC):
         """A plain `SWAP` needs no pulse, unless the circuit says which qubit each gate is on."""
         return instruction.gate is gates.SWAP and not instruction.controls and not self.circuit.physical
 
+    def exchanged(self, wires: Wires) -> list[int]:
+        """The slots of two wires after such a `SWAP`, which does count as acting on them."""
+        slots = [self.own_slot(wire) for wire in wires]
+        self._active.update(slots)
+        return slots[::-1]
+
     def take(self, value: bool) -> int:
         """A free slot in |0⟩ or |1⟩."""
         if self.clean:

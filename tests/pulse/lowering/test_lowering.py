@@ -73,7 +73,7 @@ def test_random_circuits(seed, tmp_path):
     width = rng.randint(2, 4)
     parts = [random_circuit(rng, width, levels=1) for _ in range(3)]
     builder = Builder(qubits(width))
-    wires = builder.inputs
+    wires = [builder.gate(gates.RZ, wire, parameters=(0.0,))[0] for wire in builder.inputs]  # so that all are placed
     for part, _ in parts:
         wires = builder.call(part, wires)
     source = protoq.Circuit(builder.finish(wires))
