@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from protoq.api.loading import load, loads
     from protoq.api.program import Program
     from protoq.api.pstt import PsttProgram
-    from protoq.api.pulses import PulseResult, Schedule, ScheduledGate
+    from protoq.api.pulses import PulseResult, Schedule, ScheduledGate, chip_from_qiskit
     from protoq.api.quipper import QuipperProgram
     from protoq.api.report import Check, Report
     from protoq.api.signe import Morphism, SigneProgram
@@ -31,7 +31,7 @@ __all__ = [
     "LineCost", "Morphism", "Opaque", "Program", "ProtoqError", "ProtoqWarning", "PsttProgram", "PulseResult",
     "QuantumBlock", "QuipperProgram", "Report", "RuntimeProgram", "Schedule", "ScheduledGate", "SigneProgram",
     "Simulation", "Sweep",
-    "from_qiskit", "limits", "load", "loads",
+    "chip_from_qiskit", "from_qiskit", "limits", "load", "loads",
 ]  # fmt: skip
 
 # Each name is imported when it is first used, so that a command starts with only what it needs.
@@ -44,7 +44,7 @@ _HOMES = {
     "api.loading": "load loads",
     "api.program": "Program",
     "api.pstt": "PsttProgram",
-    "api.pulses": "PulseResult Schedule ScheduledGate",
+    "api.pulses": "PulseResult Schedule ScheduledGate chip_from_qiskit",
     "api.quipper": "QuipperProgram",
     "api.report": "Check Report",
     "api.signe": "Morphism SigneProgram",

@@ -2,8 +2,8 @@
 --
 --   protoq pulse examples/pulse/coherence.pq -e "t1 50000" -o decay.svg
 --   protoq pulse examples/pulse/coherence.pq -e "ramsey 40000"
---   protoq pulse examples/pulse/coherence.pq -e "crowded ramsey 3300" --chip examples/pulse/trio.toml
---   protoq pulse examples/pulse/coherence.pq -e "crowded echo 3300" --chip examples/pulse/trio.toml
+--   protoq pulse examples/pulse/coherence.pq -e "crowded ramsey 3300" --chip examples/pulse/trio.toml --layout left,middle,right
+--   protoq pulse examples/pulse/coherence.pq -e "crowded echo 3300" --chip examples/pulse/trio.toml --layout left,middle,right
 
 -- From 0, the probability of 1 is exp(-t / T1).
 def t1 t q = q |> X |> delay t

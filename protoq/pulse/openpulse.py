@@ -17,11 +17,13 @@ from protoq.pulse.signals import Calibration, Envelope, channel_qubits, drift, r
 from protoq.pulse.timelines import Event
 
 _LINE_WIDTH = 116
+_READOUT_HZ = 7e9
 _PREAMBLE = """OPENQASM 3.0;
 defcalgrammar "openpulse";
 
 // A port plays Re[w(t) exp(i (2 pi f t + theta))], with its frame's frequency f and phase theta.
-// Samples of w are 1 ns apart, in GHz of Rabi frequency. Readout tones and reset are the hardware's own."""
+// Samples of w are 1 ns apart, in GHz of Rabi frequency. Readout tones and reset are the hardware's own,
+// and the frequency of a readout frame only holds the place of its resonator's."""
 
 
 def to_openpulse(schedule: CheckedSchedule, calibration: Calibration) -> str:
@@ -57,7 +59,8 @@ class _Writer:
             yield from (f"  port {port};", f"  frame {frame} = newframe({port}, {hertz!r}, 0.0);")
         if self.readouts:
             yield "  extern capture(frame, duration) -> bit;"
-            yield from (f"  extern frame readout_{chip.numbers[gate.qubits[0]]};" for gate in self.readouts)
+        for number in (chip.numbers[gate.qubits[0]] for gate in self.readouts):
+            yield from (f"  port r{number};", f"  frame readout_{number} = newframe(r{number}, {_READOUT_HZ!r}, 0.0);")
         for (envelope, sense), name in self.waveforms.items():
             samples = ", ".join(f"{sample.real:.12g}{-sense * sample.imag:+.12g}im" for sample in envelope.samples(1))
             yield f"  waveform {name} = {{"

@@ -54,8 +54,8 @@ def test_the_coherence_experiments(as_json):
 
     assert chance("1", "t1 50000") == pytest.approx(exp(-1), abs=1e-3)
     assert chance("0", "ramsey 40000") == pytest.approx((1 + exp(-1)) / 2, abs=1e-3)
-    assert chance("0", "crowded ramsey 3300", "--chip", TRIO) < 0.1
-    assert chance("0", "crowded echo 3300", "--chip", TRIO) > 0.9
+    assert chance("0", "crowded ramsey 3300", "--chip", TRIO, "--layout", "left,middle,right") < 0.1
+    assert chance("0", "crowded echo 3300", "--chip", TRIO, "--layout", "left,middle,right") > 0.9
 
 
 def test_a_file_written_by_hand(cli, as_json):
@@ -87,7 +87,7 @@ def test_a_saved_schedule_finds_its_chip_after_a_move(cli, tmp_path):
     chip = write_chip(project / "chips -- µ", ["", "durations_ns = { SX = 32 }"], {(0, 1): ""})
     assert cli("schedule", BELL, "--chip", chip, "-o", project / "out" / "bell.pstt") == (0, "", "")
     project.rename(tmp_path / "moved")
-    assert protoq.load(tmp_path / "moved" / "out" / "bell.pstt").schedule().duration_ns == 32 + 40 + 32
+    assert protoq.load(tmp_path / "moved" / "out" / "bell.pstt").schedule().duration_ns == 32 + 40 + 20
 
 
 def test_the_extension_chooses_the_output(cli, tmp_path):

@@ -22,8 +22,9 @@ from protoq.draw.figures import figure_format
 def configure(parser: ArgumentParser) -> None:
     add_scheduling(parser)
     parser.add_argument("--input", metavar="01+-", help="the state of each input wire, in order (default: all 0)")
-    parser.add_argument("--noiseless", action="store_true", help="turn T1 and T2 off; crosstalk stays")
-    parser.add_argument("--solver", choices=SOLVERS, help="default: channels, or full if the chip has crosstalk")
+    parser.set_defaults(starts_in_zero=True)
+    parser.add_argument("--noiseless", action="store_true", help="turn off every noise but crosstalk")
+    parser.add_argument("--solver", choices=SOLVERS, help="default: channels")
     parser.add_argument("--map", choices=MAPS, default="serial", help="how to spread trajectories (default: serial)")
     add_sampling(parser, "also count this many samples; it is the number of trajectories too")
     add_sweep(parser)
@@ -48,11 +49,12 @@ def run(arguments: Namespace) -> int:
 
 def _table(result: PulseResult) -> str:
     error = "" if result.fidelity_error is None else f" +/- {result.fidelity_error:.6f}"
+    leakage_error = "" if result.leakage_error is None else f" +/- {result.leakage_error:.1e}"
     rows = [
         ("duration", f"{result.duration_ns} ns"),
         ("solver", result.solver),
-        ("fidelity", f"{result.fidelity:.6f}{error}"),
-        ("leakage", f"{result.leakage:.1e}"),
+        ("fidelity", "none: there is no ideal output" if result.fidelity is None else f"{result.fidelity:.6f}{error}"),
+        ("leakage", f"{result.leakage:.1e}{leakage_error}"),
         ("probabilities" if result.counts is None else "counts", ""),
     ]
     outcomes = result.counts or result.probabilities

@@ -28,6 +28,7 @@ _OTHER_PICTURES = ("jpg", "jpeg", "gif", "bmp", "tif", "tiff", "webp", "eps", "p
 def configure(parser: ArgumentParser) -> None:
     add_scheduling(parser)
     parser.add_argument("--input", metavar="01+-", help="the state of each input wire, if --decouple may rely on it")
+    parser.set_defaults(starts_in_zero=False)
     parser.add_argument("--to", choices=("pstt", "openpulse"), help="the language to print (default: pstt)")
     add_json(parser)
     add_output(parser, "write to a file; .svg, .png and .pdf plot the signals, .json is JSON and .qasm is OpenPulse")
@@ -45,11 +46,10 @@ def add_scheduling(parser: ArgumentParser) -> None:
 
 
 def schedule_of(circuit: Circuit, arguments: Namespace) -> Schedule:
-    """`pulse` knows the input even if it is left out."""
     layout = None if arguments.layout is None else arguments.layout.replace(",", " ").split()
     known = (
         "0" * len(circuit._circuit.input_types)
-        if arguments.input is None and "solver" in arguments
+        if arguments.input is None and arguments.starts_in_zero
         else arguments.input
     )
     return circuit.schedule(

@@ -191,7 +191,7 @@ def random_dynamic_circuit(rng):
 @pytest.mark.parametrize("seed", range(120))
 def test_deferred_measurement_keeps_the_distribution(seed):
     source = random_dynamic_circuit(random.Random(seed))
-    schedule = source.schedule()
+    schedule = source.schedule(defer=True)
     assert_tiled(schedule)
     native = protoq.loads(schedule.to_pstt(), "pstt").circuit()
     found = Counter()

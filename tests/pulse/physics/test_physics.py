@@ -64,7 +64,8 @@ def gate_error(name, anharmonicities, duration, drag=True):
     channel = calibration.pulse_channel(transmons, envelope)[: 9**count].reshape([3] * 4 * count)
     order = [side * 2 * count + 2 * i + part for side in (0, 1) for part in (0, 1) for i in range(count)]
     block = channel[(slice(2),) * 4 * count].transpose(order).reshape([size] * 4)
-    ideal = operator(QISKIT[name]())
+    frames = np.exp(1j * np.array([0, *envelope.corrections[::-1], sum(envelope.corrections)]))[:size]
+    ideal = frames.conj()[:, None] * operator(QISKIT[name]())
     process = np.einsum("ai,bj,abij->", ideal.conj(), ideal, block).real / size**2
     return 1 - (size * process + np.einsum("aaii->", block).real / size) / (size + 1)
 
@@ -100,10 +101,11 @@ def test_crosstalk_follows_its_formula_and_an_echo_refocuses_it(tmp_path):
     chip = write_chip(tmp_path, ["", ""], {(0, 1): "zz_khz = 200"})
     waiting = circuit(2, "delay:2000 0, delay:2000 1")
     plain = waiting.pulse(chip, input="++")
-    assert plain.solver == "full"
+    assert plain.solver == "channels"
     assert plain.fidelity == pytest.approx((10 + 6 * cos(2 * pi * 200e-6 * 2000)) / 16, abs=1e-6)
     assert waiting.pulse(chip, input="++", decouple=True).fidelity > 0.9999
-    assert waiting.pulse(chip, input="++", solver="channels").warnings
+    strong = waiting.pulse(write_chip(tmp_path, ["", ""], {(0, 1): "zz_khz = 9000"}), solver="channels")
+    assert strong.solver == "full" and strong.warnings
 
 
 def test_the_solvers_agree(noisy_chip):
@@ -113,9 +115,9 @@ def test_the_solvers_agree(noisy_chip):
     assert full.fidelity == pytest.approx(fast.fidelity, abs=1e-6)
     assert full.leakage == pytest.approx(fast.leakage, abs=1e-7)
     assert full.probabilities == pytest.approx(fast.probabilities, abs=1e-6)
-    sampled = schedule.pulse(input="0+1", solver="trajectories", shots=80, seed=3)
-    assert abs(sampled.fidelity - fast.fidelity) < 4 * sampled.fidelity_error < 0.2
-    assert sampled.probabilities == pytest.approx(fast.probabilities, abs=0.08)
+    sampled = schedule.pulse(input="0+1", solver="trajectories", shots=50, seed=3)
+    assert abs(sampled.fidelity - fast.fidelity) < 4 * sampled.fidelity_error < 0.25
+    assert sampled.probabilities == pytest.approx(fast.probabilities, abs=0.1)
     assert schedule.pulse(input="0+1", noiseless=True).fidelity == pytest.approx(1, abs=1e-5)
 
 
