@@ -19,6 +19,7 @@ from protoq.verify import engines, witnesses
 from protoq.verify.contents import contents
 from protoq.verify.distance import engine as distance
 from protoq.verify.engines import Attempt, first_answer
+from protoq.verify.faithfulness import Faithfulness
 from protoq.verify.findings import CLEARLY_APART, Budget, Exhausted, Finding, Near, Proved, Refuted, Unknown
 from protoq.verify.structure import Structure
 
@@ -74,8 +75,8 @@ def faithful(source: Circuit, result: Circuit) -> Finding:
     with deadline(), collector_paused(), recursion_room(current_limits().recursion):
         asserts, opaque = contents(source).terms, contents(source).opaque
         if asserts or opaque:
-            found = engines.alike_by_any(source, result, Budget(allowance([source, result], _EFFORT_FOR_A_RESULT)))
-            if isinstance(found, Proved) or opaque:
+            found = Faithfulness(Budget(allowance([source, result], _EFFORT_FOR_A_RESULT))).of(source, result)
+            if not isinstance(found, Unknown) or found.final or opaque:
                 return found
         found = equal(source, result, _EFFORT_FOR_A_RESULT)
         if isinstance(found, Refuted) and not isinstance(engines.clean(source, Budget(_SECONDS)), Proved):

@@ -83,7 +83,7 @@ class Structure:
         total: Finding = Proved()
         for pair, uses in pairs.items():
             if isinstance(total, Proved):
-                total = total.also(_repeated(self._calls(*pair), uses))
+                total = total.also(repeated(self._calls(*pair), uses))
         return total
 
     def _calls(self, left: Call, right: Call) -> Finding:
@@ -96,7 +96,7 @@ class Structure:
             if not isinstance(found, Proved):
                 found = self._gates_alike(first, second, self._budget)
             self._pairs[key] = found if isinstance(found, Proved) else _UNMATCHED
-        return _repeated(self._pairs[key], common)
+        return repeated(self._pairs[key], common)
 
     def clean(self, circuit: Circuit) -> Finding:
         """By parts that are clean whatever they are given. It never refutes, since they may be given less."""
@@ -127,7 +127,7 @@ class Structure:
                 self._budget.poll()
                 found = self.clean(body)
                 self._cleans[body] = found if isinstance(found, Proved) else self._gates_clean(body, self._budget)
-            found = total.also(_repeated(self._cleans[body], call.repeats * circuit.uses[call]))
+            found = total.also(repeated(self._cleans[body], call.repeats * circuit.uses[call]))
             if not isinstance(found, Proved):
                 return Unknown("met a subcircuit that is not proved `clean` by itself")
             total = found
@@ -161,7 +161,8 @@ def _power(body: Circuit, times: int) -> Circuit:
     return body if times == 1 else meta.repeat(times, body)
 
 
-def _repeated(finding: Finding, times: int) -> Finding:
+def repeated(finding: Finding, times: int) -> Finding:
+    """The finding for a part that runs so many times."""
     if isinstance(finding, Proved) and finding.rounded:
         # Even angles that cancel exactly were read to a finite precision.
         return Proved().also(Proved(True, max(finding.error, 1e-80) * min(times, 10**100)))

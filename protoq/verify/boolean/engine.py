@@ -45,6 +45,25 @@ def equal(left: Circuit, right: Circuit, budget: Budget, patience: float = 0) ->
     return _decide([left, right], judge, uniformity, budget, patience)
 
 
+def faithful(source: Circuit, result: Circuit, budget: Budget, patience: float = 0) -> Finding:
+    """Whether the result is clean, and does what the source does, on every input for which the source is clean."""
+    uniformity = Uniformity()
+
+    def judge(domain: Domain) -> Refuted | None:
+        expected, found = State(source, domain, narrowing=True), State(result, domain)
+        if expected.run():
+            raise Stuck("met an assertion on a qubit in superposition")
+        if not domain.occurs(domain.true):
+            return None
+        expected.require_basis_states()
+        if dirty := found.run():
+            return _unclean(dirty, "on the right, ")
+        found.require_basis_states()
+        return _difference(expected, found, uniformity)
+
+    return _decide([source, result], judge, uniformity, budget, patience)
+
+
 def _decide(
     circuits: list[Circuit],
     judge: Callable[[Domain], Refuted | None],
@@ -67,7 +86,7 @@ def _unclean(dirty: DirtyAncilla, side: str) -> Refuted:
 def _difference(left: State, right: State, uniformity: Uniformity) -> Refuted | None:
     domain = left.domain
     for position, (first, second) in enumerate(zip(left.outputs, right.outputs, strict=True)):
-        if first != second:
+        if first != second and domain.occurs(first ^ second):
             return Refuted(f"the two sides differ on output {position}", (domain.pick(first ^ second),))
     garbage = _telling(left)
     if garbage != _telling(right):

@@ -46,8 +46,10 @@ def require_walkable(circuits: Sequence[Circuit], seconds: float) -> int:
 
 
 class State:
-    def __init__(self, circuit: Circuit, domain: Domain) -> None:
+    def __init__(self, circuit: Circuit, domain: Domain, *, narrowing: bool = False) -> None:
         self.circuit, self.domain = circuit, domain
+        self.narrowing = narrowing
+        """An input on which an assertion is false leaves the domain's `care`, and is no fault."""
         self.wires: dict[int, Value] = dict(enumerate(domain.inputs))
         self.phase = Phase(domain)
         self.garbage = [value for value, kind in zip(domain.inputs, circuit.input_types, strict=True) if kind is BIT]
@@ -110,6 +112,9 @@ class State:
             return None
         value = self.wires.pop(wire)
         if value == self.domain.false or not self.domain.occurs(value):
+            return None
+        if self.narrowing:
+            self.domain.care &= value ^ self.domain.true
             return None
         self._reduce()
         return self._settle() or DirtyAncilla(self.domain.pick(value), instruction)
