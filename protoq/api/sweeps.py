@@ -114,7 +114,11 @@ class Sweep:
                 yield Panel(label, series, counts=group == "own_size")
         if not self._of_counts:
             for key, ys in columns.items():
-                if "." not in key and key not in ("duration_ns", "fidelity_error") and any(map(_is_number, ys)):
+                if (
+                    "." not in key
+                    and key not in ("duration_ns", "fidelity_error", "leakage_error")
+                    and any(map(_is_number, ys))
+                ):
                     yield Panel(key, {"": ys})
             return
         for key, label in _COUNTS_PLOTTED.items():

@@ -22,7 +22,7 @@ _PREAMBLE = """OPENQASM 3.0;
 defcalgrammar "openpulse";
 
 // A port plays Re[w(t) exp(i (2 pi f t + theta))], with its frame's frequency f and phase theta.
-// Samples of w are 1 ns apart, in GHz of Rabi frequency. Readout tones and reset are the hardware's own,
+// Samples of w are 1 ns apart, in GHz of Rabi frequency. Readout tones, capture and reset are the hardware's own,
 // and the frequency of a readout frame only holds the place of its resonator's."""
 
 
@@ -57,8 +57,6 @@ class _Writer:
             frame = self.frame(qubits)
             port, hertz = frame[0] + frame.partition("_")[2], round(abs(self.carrier(qubits)) * 1e9, 3)
             yield from (f"  port {port};", f"  frame {frame} = newframe({port}, {hertz!r}, 0.0);")
-        if self.readouts:
-            yield "  extern capture(frame, duration) -> bit;"
         for number in (chip.numbers[gate.qubits[0]] for gate in self.readouts):
             yield from (f"  port r{number};", f"  frame readout_{number} = newframe(r{number}, {_READOUT_HZ!r}, 0.0);")
         for (envelope, sense), name in self.waveforms.items():
