@@ -70,7 +70,9 @@ def run() -> Iterator[Row]:
     plain = _measure("circuit.count().size", setup=built)
     for by in ("circuit", "line"):
         profiled = _measure(f"circuit.count(by='{by}').size", setup=built)
-        yield within(f"`count --by {by}` of a 512-bit `modexp`, once built", profiled.seconds, "`count`", plain.seconds, 2)
+        yield within(
+            f"`count --by {by}` of a 512-bit `modexp`, once built", profiled.seconds, "`count`", plain.seconds, 2
+        )
 
     page = _measure(f"len(arith.circuit('{_MODEXP_1024}').to_html().encode())")
     measured = f"{page.value / 1e6:.1f} MB, written in {page.seconds:.3g} s"

@@ -107,12 +107,20 @@ def _instruction(block: Block, name: str, item: Any, noise: list[str]) -> None:
     elif data.is_single_qubit_gate and (data.is_reset or data.produces_measurements):
         _collapse(block, name, targets)
     elif data.is_unitary or data.produces_measurements:
-        products = stim.Circuit()
-        products.append(name, targets)
-        for part in products.decomposed():  # type: ignore[attr-defined]
+        for part in _products(name, targets).decomposed():  # type: ignore[attr-defined]
             _instruction(block, part.name, part, noise)
     elif not data.is_noisy_gate:
         raise ProtoqError(f"the instruction `{name}` is not supported")
+
+
+def _products(name: str, targets: list[Any]) -> stim.Circuit:
+    """`MXX` and its like become `MPP`, since Stim cannot decompose them with a negated second target."""
+    if name in ("MXX", "MYY", "MZZ"):
+        paulis = [f"{'!' * target.is_inverted_result_target}{name[1]}{target.value}" for target in targets]
+        return stim.Circuit("MPP " + " ".join(map("*".join, zip(paulis[::2], paulis[1::2], strict=True))))
+    circuit = stim.Circuit()
+    circuit.append(name, targets)
+    return circuit
 
 
 @cache
