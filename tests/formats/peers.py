@@ -69,9 +69,10 @@ def by_pytket(rng, dynamic):
     from pytket.qasm import circuit_to_qasm_str
 
     header = rng.choice(["qelib1", "hqslib1"])
-    choices = "H 0 1,Sdg 0 1,T 0 1,SX 0 1,SXdg 0 1,V 0 1,Rx 1 1,Rz 1 1,U2 2 1,U3 3 1,TK1 3 1,PhasedX 2 1,CX 0 2,CY 0 2"
+    choices = "H 0 1,Sdg 0 1,T 0 1,SX 0 1,SXdg 0 1,V 0 1,Rx 1 1,Rz 1 1,U2 2 1,U3 3 1,TK1 3 1,CX 0 2,CY 0 2"
     choices += ",CH 0 2,CRz 1 2,CRy 1 2,CU1 1 2,CU3 3 2,CSX 0 2,CS 0 2,SWAP 0 2,ZZPhase 1 2,XXPhase 1 2,YYPhase 1 2"
     choices += ",ZZMax 0 2,ECR 0 2,ISWAP 1 2,TK2 3 2,FSim 2 2,CV 0 2,CCX 0 3,CSWAP 0 3,BRIDGE 0 3"
+    choices += ",PhasedX 2 1" * (header == "hqslib1")
     circuit = Circuit(WIDTH).H(0).H(1).H(2)
     for name, count, width in map(str.split, rng.choices(choices.split(","), k=10)):
         circuit.add_gate(getattr(OpType, name), angles(rng, int(count)), rng.sample(range(WIDTH), int(width)))

@@ -13,12 +13,14 @@ import sys
 import tempfile
 import time
 import traceback
+import warnings
 from functools import cache
 from pathlib import Path
 
 import protoq
 from protoq.api.loading import load_source
 from protoq.diagnostics import Source
+from tests.fuzz.circuits import CIRCUITS
 from tests.lang.generator import Generator, unmarked
 
 ROOT = Path(__file__).parent.parent.parent
@@ -28,15 +30,6 @@ ODDITIES = [
     *["0", "1", "2", "-1", "0.0", "1e308", "1e-320", "1e999", "nan", "inf", "9" * 25, "9" * 5000, "65536", '""', '"'],
     *["(", ")", "[", "]", "{", "}", "{-", "-}", "--", "\n", "\\", "λ", "→", "\u200b", "\x1b", "é", "²", "٣", "𝜃", "_"],
 ]  # fmt: skip
-QASM = [
-    'OPENQASM 2.0;\ninclude "qelib1.inc";\ngate turn(t) a, b { rz(t / 2) a; cx a, b; }\nopaque box a;\n'
-    "qreg q[3];\ncreg c[2];\nh q;\nturn(pi) q[0], q[1];\nbarrier q;\nmeasure q[0] -> c[0];\n"
-    "if (c == 1) u3(1, 2, 3) q[2];\nreset q[0];\n",
-    'OPENQASM 3.0;\ninclude "stdgates.inc";\nconst int n = 3;\ngate turn(t) a { rz(t) a; gphase(t / 2); }\n'
-    "qubit[n] q;\nbit[2] c;\nlet r = q[0:1];\nfor int i in [0:n - 2] { ctrl @ inv @ turn(pi * i) q[i], q[i + 1]; }\n"
-    "pow(2) @ s r;\nc[0] = measure q[0];\nif (c[0] && !c[1]) { x q[1]; } else { negctrl @ z q[1], q[2]; }\n"
-    "delay[20ns] q[0];\nreset q;\n",
-]
 
 
 class Hang(BaseException):
@@ -65,8 +58,8 @@ def briefly(work):
 
 @cache
 def samples(target):
-    if target == "qasm":
-        return [(text, ROOT / "sample.qasm") for text in QASM]
+    if target in CIRCUITS:
+        return [(text, ROOT / f"sample.{target}") for text in CIRCUITS[target]]
     if target == "claim":
         texts = [text for text, _ in samples("pq")]
         return [(claim, None) for text in texts for claim in re.findall(r"^check .*? : (.*)$", text, re.MULTILINE)]
@@ -157,9 +150,10 @@ def fuzz(target, seed):
     return None
 
 
-TARGETS = ["pq", "sg", "pqh", "pstt", "claim", "toml", "qasm"]
+TARGETS = ["pq", "sg", "pqh", "pstt", "claim", "toml", *CIRCUITS]
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", protoq.ProtoqWarning)
     target, seconds, first = sys.argv[1], float(sys.argv[2]), int(sys.argv[3]) if sys.argv[3:] else 1000
     seed, seen = first, set()
     while time.process_time() < seconds:
