@@ -22,6 +22,46 @@ def rounds n qs =
 def ladder n width = box[Qubit^width] (rounds n)
 """
 
+INDEXED_LADDER = """
+def ladder n width = box (\\(qs : Qubit^width) -> do {
+  for _ in range 0 n {
+    for i in range 0 (width - 1) { H qs[i]; CNOT (qs[i], qs[i + 1]); T qs[i + 1] }
+  }
+  return qs
+})
+"""
+
+RECURSIVE_QFT = """
+def rotate angle target controls =
+  case controls of {
+    [] -> (target, [])
+  | c :: rest ->
+      let (c, target) = CP angle (c, target) in
+      let (target, rest) = rotate (angle / 2) target rest in
+      (target, c :: rest)
+  }
+def transform qs done =
+  case qs of { [] -> done | q :: rest -> let (q, rest) = rotate (pi / 2) (H q) rest in transform rest (q :: done) }
+def fourier qs = transform qs []
+"""
+
+INDEXED_QFT = """
+def fourier (qs : Qubit^n) = do {
+  for i in range 0 n {
+    H qs[i];
+    for j in range (i + 1) n { CP (pi / 2 ^ (j - i)) (qs[j], qs[i]) }
+  }
+  return reverse qs
+}
+"""
+
+NEIGHBOURS = """
+def chain n = box (\\(qs : Qubit^n) -> do {
+  for i in range 0 (n - 1) { control qs[i] { H qs[i + 1]; T qs[i + 1] } }
+  return qs
+})
+"""
+
 QSHARP_LADDER = """
 operation Ladder(rounds : Int, width : Int) : Unit {
     use qs = Qubit[width];
@@ -77,17 +117,18 @@ def qiskit_qft(width: int) -> int:
 def ladder() -> Iterator[Row]:
     from qdk import qsharp
 
-    def ours() -> int:
-        return protoq.loads(LADDER).eval(f"size (ladder {ROUNDS} {WIDTH})")
+    def ours(program: str = LADDER) -> int:
+        return protoq.loads(program).eval(f"size (ladder {ROUNDS} {WIDTH})")
 
     def theirs() -> int:
         return qsharp.logical_counts(f"Ladder({ROUNDS}, {WIDTH})")["tCount"]
 
     qsharp.eval(QSHARP_LADDER)
-    assert ours() == qiskit_ladder() == 3 * theirs()
+    assert ours() == ours(INDEXED_LADDER) == qiskit_ladder() == 3 * theirs()
     seconds, work = best_time(ours, 5), f"{ROUNDS:,} rounds of H, CNOT, T down {WIDTH} qubits, gate by gate"
     yield faster(work, seconds, "Qiskit", best_time(qiskit_ladder), 10)
-    yield faster(work, seconds, "Q#", best_time(theirs, 5), 2)
+    yield faster(work, seconds, "Q#", peer := best_time(theirs, 5), 3)
+    yield faster("The same, with `for` and indices", best_time(lambda: ours(INDEXED_LADDER), 5), "Q#", peer, 2)
 
 
 def fourier() -> Iterator[Row]:
@@ -96,6 +137,24 @@ def fourier() -> Iterator[Row]:
 
     assert ours() == qiskit_qft(1000)
     yield faster("`size (qft 1000)`", best_time(ours, 5), "Qiskit", best_time(lambda: qiskit_qft(1000)), 4)
+
+
+def indexed_fourier() -> Iterator[Row]:
+    def size(program: str) -> int:
+        return protoq.loads(program).eval("size (box[Qubit^1000] fourier)")
+
+    assert size(INDEXED_QFT) == size(RECURSIVE_QFT) == 1000 * 1001 // 2
+    indexed, recursive = best_time(lambda: size(INDEXED_QFT), 5), best_time(lambda: size(RECURSIVE_QFT), 5)
+    yield within("An indexed QFT on 1,000 qubits", indexed, "by recursion", recursive, 1.5)
+
+
+def neighbours() -> Iterator[Row]:
+    def size(width: int) -> int:
+        return protoq.loads(NEIGHBOURS).eval(f"size (chain {width})")
+
+    assert size(5_000) == 2 * 4_999
+    large, small = best_time(lambda: size(50_000)), best_time(lambda: size(5_000))
+    yield within("A `control` block on each neighbouring pair of 50,000 qubits", large, "5,000 qubits", small, 12)
 
 
 def whole_process() -> Iterator[Row]:
@@ -130,5 +189,5 @@ def checking() -> Iterator[Row]:
 
 
 def run() -> Iterator[Row]:
-    for part in (ladder, fourier, whole_process, growth, checking):
+    for part in (ladder, fourier, indexed_fourier, neighbours, whole_process, growth, checking):
         yield from part()
