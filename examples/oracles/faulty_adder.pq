@@ -9,16 +9,13 @@ def adds = maps words words (\(a, b) -> (a, a + b))
 check adder 4 |= adds
 
 -- Each place takes the carry that the place below makes, but never one that it merely passes on.
-def add_hastily (xs, ys) =
-  case (xs, ys) of {
-    (x :: x' :: xs, y :: y' :: ys) ->
-      let (x', y', y) = CCX (x', y', y) in
-      let (x, y) = CNOT (x, y) in
-      let (xs, ys) = add_hastily (x' :: xs, y' :: ys) in
-      (x :: xs, y :: ys)
-  | ([x], [y]) -> let (x, y) = CNOT (x, y) in ([x], [y])
-  | (xs, ys) -> (xs, ys)
+def add_hastily (a : Qubit^n, b : Qubit^n) = do {
+  for i in range 0 n {
+    if i + 1 < n { CCX (a[i + 1], b[i + 1], b[i]) }
+    CNOT (a[i], b[i])
   }
+  return (a, b)
+}
 
 def hasty_adder = box[Qubit^4 * Qubit^4] add_hastily
 

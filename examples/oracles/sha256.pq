@@ -35,14 +35,10 @@ def constants = map (root_bits 3) primes
 def grow w = (small_sigma1 (nth 1 w) + nth 6 w + small_sigma0 (nth 14 w) + nth 15 w) % word :: w
 def schedule block = reverse (iterate 48 grow (reverse block))
 
-def round state (k, w) =
-  case state of {
-    [a, b, c, d, e, f, g, h] ->
-      let t1 = h + big_sigma1 e + choose e f g + k + w in
-      let t2 = big_sigma0 a + majority a b c in
-      [(t1 + t2) % word, a, b, c, (d + t1) % word, e, f, g]
-  | _ -> fail "the state is 8 words"
-  }
+def round [a, b, c, d, e, f, g, h] (k, w) =
+  let t1 = h + big_sigma1 e + choose e f g + k + w in
+  let t2 = big_sigma0 a + majority a b c in
+  [(t1 + t2) % word, a, b, c, (d + t1) % word, e, f, g]
 
 def compress (state, block) =
   map (\(x, y) -> (x + y) % word) (zip state (foldl round state (zip constants (schedule block))))

@@ -12,7 +12,7 @@ from typing import NamedTuple, NoReturn
 
 from protoq.diagnostics import LimitError, ProtoqError, Span
 from protoq.lang import core
-from protoq.lang.faults import OracleError, in_library, located
+from protoq.lang.faults import OracleError, SizeError, in_library, located
 from protoq.lang.symbolic.values import DependenceError, merge
 from protoq.lang.values import Value
 from protoq.logic.network import FALSE, TRUE, Literal, Network
@@ -63,6 +63,8 @@ class Branches:
 
     def error(self, fault: BaseException, span: Span) -> ProtoqError:
         own = next((call.span for call in reversed(self.calls) if not in_library(call.span)), span)
+        if isinstance(fault, SizeError):
+            fault = fault.called_from([call.span for call in reversed(self.calls)])
         return located(fault, [span, own])
 
     def fail_where(self, condition: Literal, fault: BaseException, span: Span) -> None:
@@ -162,6 +164,11 @@ def _first(failures: list[Failure], holds: Callable[[Literal], bool]) -> ProtoqE
     while isinstance(cause, list):
         cause = next(failure.cause for failure in cause if holds(failure.condition))
     return cause
+
+
+def adds_gates(name: str) -> ProtoqError:
+    title = f"the function of an oracle or a specification cannot add gates, as `{name}` does"
+    return ProtoqError(title, help="it computes on `Bool`, `Nat` and other parameters")
 
 
 def depends(what: str) -> ProtoqError:

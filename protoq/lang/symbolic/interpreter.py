@@ -11,8 +11,10 @@ from protoq.lang import builtins, core, types, values
 from protoq.lang.faults import OracleError
 from protoq.lang.reference.evaluator import construct
 from protoq.lang.symbolic import operations
-from protoq.lang.symbolic.branches import ENDLESS, Arm, Branches, Failure, depends
+from protoq.lang.symbolic.blocks import Statements
+from protoq.lang.symbolic.branches import ENDLESS, Arm, Branches, Failure, adds_gates, depends
 from protoq.lang.symbolic.closures import evaluate_known, is_recursive, term_of
+from protoq.lang.symbolic.places import Places
 from protoq.lang.symbolic.values import (
     Choice,
     Closure,
@@ -60,7 +62,7 @@ class Interpreter:
         self.adopted: dict[Value, Value] = {}
         self.answers: dict[Hashable, tuple[Value, list[Failure], Sequence[Value]]] = {}
         """Of calls inside branches, where both arms often make the same one. The arguments keep their ids in use."""
-        self.rounds: dict[core.Case, list[_Round]] = {}
+        self.rounds: dict[core.Node, list[_Round]] = {}
         self.tests = 0
         """Of known values."""
         self.recursions = 0
@@ -124,7 +126,7 @@ class Interpreter:
 
     def _let(self, term: core.Term, environment: Environment) -> Value:
         while type(term) is core.Let:
-            self._match(term.pattern, self.value(term.bound, environment), environment)
+            self.match(term.pattern, self.value(term.bound, environment), environment)
             term = term.body
         return _Jump(term, environment, None, ())
 
@@ -161,13 +163,13 @@ class Interpreter:
             self.recursions += self.is_recursive(head.entity)
         inner: Environment = {}
         for pattern, argument in zip(patterns, arguments, strict=True):
-            self._match(pattern, argument, inner)
+            self.match(pattern, argument, inner)
         return _Jump(body, inner, head.entity, arguments)
 
     def _apply(self, function: Value, argument: Value, site: core.Term) -> Value:
         if type(function) is Closure:
             inner = function.environment.copy()
-            self._match(function.term.parameter, argument, inner)
+            self.match(function.term.parameter, argument, inner)
             return _Jump(function.term.body, inner, function, (argument,))
         if type(function) is Partial:
             return self._constant(function.constant, (*function.arguments, argument), site)
@@ -208,13 +210,16 @@ class Interpreter:
             return construct(entity, arguments)
         if isinstance(entity, core.Primitive) and entity is not builtins.APPLY:
             return operations.primitive(self.branches, entity, arguments, site.span)
-        title = f"the function of an oracle or a specification cannot add gates, as `{entity.name}` does"
-        self.branches.refuse(ProtoqError(title, help="it computes on `Bool`, `Nat` and other parameters"), site.span)
+        self.branches.refuse(adds_gates(entity.name), site.span)
+
+    def _do(self, term: core.Do, environment: Environment) -> Value:
+        statements = Statements(self, Places(self.branches, self.value))
+        return _Jump(term.result, statements.run(term.statements, environment), None, ())
 
     def _case(self, term: core.Case, environment: Environment) -> Value:
         subject, live = self.value(term.subject, environment), []
         for pattern, body in term.arms:
-            if (fits := self._match(pattern, subject, environment)) != FALSE:
+            if (fits := self.match(pattern, subject, environment)) != FALSE:
                 live.append((fits, body))
             if fits == TRUE:
                 break
@@ -225,14 +230,17 @@ class Interpreter:
         def arm(fits: Literal, body: core.Term) -> Arm:
             return fits, lambda: self.value(body, environment)
 
+        return self.branch(term, environment, [arm(fits, body) for fits, body in live])
+
+    def branch(self, term: core.Node, environment: Environment, arms: Sequence[Arm]) -> Value:
         rounds = self.rounds.setdefault(term, [])
         rounds.append(self._round(term, environment, rounds))
         try:
-            return self.branches.follow([arm(fits, body) for fits, body in live], term.span)
+            return self.branches.follow(arms, term.span)
         finally:
             rounds.pop()
 
-    def _round(self, term: core.Case, environment: Environment, rounds: list[_Round]) -> _Round:
+    def _round(self, term: core.Node, environment: Environment, rounds: list[_Round]) -> _Round:
         """A recursion that goes round blind has only the input to end it."""
         known, blind = None, 0
         if rounds:
@@ -247,7 +255,7 @@ class Interpreter:
             raise OracleError(self.branches.error(depends(ENDLESS), term.span))
         return reached
 
-    def _match(self, pattern: core.Pattern, value: Value, environment: Environment) -> Literal:
+    def match(self, pattern: core.Pattern, value: Value, environment: Environment) -> Literal:
         """Bind the pattern's variables, and give the condition under which the value fits it."""
         if isinstance(pattern, core.Binder):
             environment[pattern] = value
@@ -267,7 +275,7 @@ class Interpreter:
                 return FALSE
             fits, value = option[0], option[1][1:]
         for part, field in zip(pattern.fields, value, strict=False):
-            if (inner := self._match(part, field, environment)) != TRUE:
+            if (inner := self.match(part, field, environment)) != TRUE:
                 fits = self.network.and_(fits, inner)
         return fits
 
@@ -277,7 +285,7 @@ _RULES: dict[type, Callable[[Interpreter, Any, Environment], Value]] = {
     core.Lambda: Interpreter._lambda, core.App: Interpreter._application, core.Let: Interpreter._let,
     core.Construct: Interpreter._construct, core.List: Interpreter._list, core.Case: Interpreter._case,
     core.Operation: Interpreter._operation, core.Lift: Interpreter._lift, core.Force: Interpreter._forcing,
-    core.Box: Interpreter._box,
+    core.Box: Interpreter._box, core.Do: Interpreter._do,
 }  # fmt: skip
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from protoq.diagnostics import LimitError, ProtoqError, Span, plural
-from protoq.lang import arithmetic, builtins, core, types
+from protoq.lang import arithmetic, builtins, core, sizes, types
 from protoq.lang.symbolic.branches import Arm, Branches, depends
 from protoq.lang.symbolic.closures import for_reference
 from protoq.lang.symbolic.values import (
@@ -98,7 +98,8 @@ def _case_by_case(branches: Branches, entity: core.Primitive, arguments: list[Va
     unknown = None
     for position, argument in enumerate(arguments):
         taken, result = types.arguments_of(result, types.FUNCTION) or ()
-        if type(argument) in (Word, Truth, Choice) and not isinstance(prune(taken), Variable):
+        read = not isinstance(prune(taken), Variable) or (entity.name, position) == (sizes.REQUIRE, 0)
+        if read and type(argument) in (Word, Truth, Choice):
             unknown = position
     what = next((noun for head, noun in _KNOWN_RESULTS.items() if types.has_head(result, head)), None)
     if unknown is not None:

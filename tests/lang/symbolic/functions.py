@@ -26,6 +26,8 @@ RULES = {
         "gcd 3 (<N> % 16) (<N> % 8)", "foldl (\\x y -> <N x:N y:N> % 32) <N> <M>",
         "case <N> of { 0 -> <N> | 2 -> <N> | x -> <N x:N> }",
         "case <T> of { Node 1 _ -> <N> | Node x y -> <N x:N y:T> | _ -> <N> }",
+        "do { let x = <N>; for y in <M> { if <B x:N y:N> { (\\d -> (d + y) % 32) x } else { min <N> x } }; return x }",
+        "do { let x = <M>; return x[<N> % 3] + sum x[1:] }",
         "case (<B>, <N>) of { (true, 1) -> <N> | (false, x) -> <N x:N> | _ -> <N> }",
     ],
     "B": [
@@ -37,12 +39,15 @@ RULES = {
         "case <L> of { [true, x] -> <B x:B> | _ -> <B> }",
     ],
     "P": ["(<N>, <B>)", "swap (<B>, <N>)"],
-    "L": ["[<B>, <B>]", "to_bits 2 <N>", "reverse <L>", "map not <L>", "map (xor <B>) <L>"],
-    "M": ["[<N>, <N>, <N>]", "map (\\x -> <N x:N>) <M>", "<N> :: map (\\b -> if b then 3 else 1) <L>"],
+    "L": ["[<B>, <B>]", "to_bits 2 <N>", "reverse <L>", "map not <L>", "map (xor <B>) <L>",
+          "do { let x = <L>; not x[<N> % 2]; if <B> { swap (x[0], x[1]) }; return x }"],
+    "M": ["[<N>, <N>, <N>]", "map (\\x -> <N x:N>) <M>", "<N> :: map (\\b -> if b then 3 else 1) <L>",
+          "do { let x = <M>; let y = <N> % 3; swap (x[y], x[(y + 1) % 3]); reverse x[0:2]; return x }"],
     "T": ["Leaf", "Flag <B>", "Node <N> <T>"],
     "F": ["\\x -> <N x:N>", "min <N>"],
 }  # fmt: skip
-FAILING = {"N": ["<N> / <N>", "<N> % <N>", "nth <N> <M>", 'if <B> && <B> && <B> then fail "no" else <N>']}
+FAILING = {"M": ["do { let x = <M>; swap (x[<N>], x[<N> % 3]); return x }"]}
+FAILING |= {"N": ["<N> / <N>", "<N> % <N>", "nth <N> <M>", 'if <B> && <B> && <B> then fail "no" else <N>']}
 LEAVES = {"N": ["0", "1", "2", "5", "12"], "B": ["true", "false"], "P": ["(1, true)"], "L": ["[true, false]"]}
 LEAVES |= {"M": ["[1, 0, 4]"], "T": ["Leaf"], "F": ["id"]}
 

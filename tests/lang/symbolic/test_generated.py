@@ -53,7 +53,7 @@ def test_an_oracle_is_refused_exactly_if_some_input_stops(seed):
             with pytest.raises(protoq.ProtoqError) as stopped:
                 program.eval(f"f{i} {named}")
             assert stopped.value.diagnostic.span == error.diagnostic.span, text
-            assert stopped.value.message == reason or "out of range" in reason, text
+            assert stopped.value.message == reason or reason.endswith(("of 3 items", "is taken twice")), text
         else:
             expected = program.eval(f"map (\\n -> f{i} (decode n)) (range 0 {len(INPUTS)})")
             assert run_all(circuit)[0][::4] == [x << 2 | expected[x] % 4 for x in INPUTS], text

@@ -22,6 +22,7 @@ def gcd fuel a b = if fuel == 0 || b == 0 then a else gcd (fuel - 1) b (a % b)
 def chain bits = foldr (\\b (next : !(Nat -o Nat)) -> lift (\\n -> if b then next (n + 1) else next n)) (lift id) bits
 def scaled k = lift (\\x -> k * x + 1)
 def count_down n x = if n == 0 then x else count_down (n - 1) x
+def each (f : !(a -o a)) xs = do { for x in xs { f x }; return uncons xs }
 def ten a b c d e f g h i j = a + b + c + d + e + f + g + h + i + 2 * j
 """)
 
@@ -51,6 +52,11 @@ def gates(expression):
         ("\\x -> if x * (x + 1) % 2 == 1 then sum (range 0 x) + floor (real x) else x", lambda x: x),
         ('\\x -> if x * x % 4 == 3 then fail "no square is" else 12 / (x * x % 4 + 1)', lambda x: 12 // (x % 2 + 1)),
         ("\\x -> sum (nth (x * x % 4) [[1], [2], [], []])", lambda x: 1 + x % 2),
+        ("\\x -> let (bits : Bool^n) = to_bits 3 x in let [a, _, _] = bits in if a then n else 0", lambda x: 3 * (x > 3)),
+        ("\\x -> do { let row = range 0 9; return sum row[x:x + 2] }", lambda x: 2 * x + 1),
+        ("\\x -> do { let g = [[0, 0], [0, 0]]; max x g[x / 4][x % 2]; return g[1][0] }", lambda x: x * (x in (4, 6))),
+        ("\\x -> do { let f = lift (\\y -> x + y); max 5 x; return f x }", lambda x: x + max(5, x)),
+        ("\\x -> fst (each (min x) [3, 5]) + x", lambda x: min(x, 3) + x),
         ("\\x -> (2 ^ 70 * x - 2 ^ 71) / 2 ^ 69", lambda x: max(2 * x - 4, 0)),
     ],
 )  # fmt: skip
@@ -130,3 +136,20 @@ def test_the_searches_among_the_examples():
     found = protoq.load(ROOT / "examples/oracles/colouring.pq").circuit().simulate().probabilities
     proper = [(a, b, c, b) for a in range(3) for b in range(3) for c in range(3) if len({a, b, c}) == 3]
     assert sum(found["".join(f"{colour:02b}" for colour in colours)] for colours in proper) > 0.98
+
+
+@pytest.mark.parametrize("reference", [False, True])
+def test_a_function_made_in_a_block_sees_its_variables_as_they_then_were(reference):
+    made = PROGRAM.eval(
+        """do {
+          let table = [0, 0]; let k = 0; let made = [];
+          for i in range 0 2 {
+            max (i + 2) table[i]; max i k;
+            let c = xor_oracle (nat 1) (nat 3) (\\x -> do { max 1 table[1]; return table[x] + k });
+            append [c] made
+          }
+          return made
+        }""",
+        reference=reference,
+    )
+    assert [run_all(circuit._circuit)[0][::8] for circuit in made] == [[3, 8 + 4], [2, 8 + 1]]
