@@ -12,6 +12,8 @@ gate Detect : Beam -o Current { duration = 30 }
 -- A Mach-Zehnder interferometer: split the light, pass one arm through the sample, and undo the split.
 def interferometer = with_computed (box Split) (box (\(upper, lower) -> (Sample upper, lower)))
 
-def main = box (\() ->
-  let (bright, dim) = apply (interferometer, (Laser (), Dark ())) in
-  (Detect bright, Detect dim))
+def main = box (\() -> do {
+  let bright = Laser (); let dim = Dark ();
+  interferometer (bright, dim);
+  return (Detect bright, Detect dim)
+})

@@ -7,10 +7,11 @@ import phase
 
 def turn fraction = box (P (2 * pi * fraction))
 
-def estimate bits fraction =
-  box (\() ->
-    let (register, q) = estimate_phase bits (turn fraction) (init1 ()) in
-    term1 q; map meas register)
+def estimate bits fraction = box (\() -> do {
+  let (register, q) = estimate_phase bits (turn fraction) (init1 ());
+  term1 q;
+  return map meas register
+})
 
 -- 5/16 is 0.0101 in binary, which four bits hold exactly.
 def main = estimate 4 (5 / 16)

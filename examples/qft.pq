@@ -1,7 +1,19 @@
 -- A family of circuits, one for each n: the quantum Fourier transform, here without its final reversal.
 -- Try: protoq count examples/qft.pq -e "family 200"
 
--- Turns `q` by each qubit of `others` in turn, the kth of them by π/2^k.
+def transform (qs : Qubit^n) = do {
+  for i in range 0 n {
+    H qs[i];
+    for j in range (i + 1) n { CP (pi / 2 ^ (j - i)) (qs[j], qs[i]) }
+  }
+  return qs
+}
+
+def family n = box[Qubit^n] transform
+
+def main = family 3
+
+-- The same gates without a block. `turn` turns `q` by each qubit of `others`, the kth of them by π/2^k.
 def turn k q others =
   case others of {
     [] -> (q, [])
@@ -11,12 +23,10 @@ def turn k q others =
       (q, other :: others)
   }
 
-def transform qs =
+def recursive qs =
   case qs of {
     [] -> []
-  | q :: others -> let (q, others) = turn 1 (H q) others in q :: transform others
+  | q :: others -> let (q, others) = turn 1 (H q) others in q :: recursive others
   }
 
-def family n = box[Qubit^n] transform
-
-def main = family 3
+check family 4 ~ box[Qubit^4] recursive

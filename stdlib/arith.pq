@@ -2,51 +2,65 @@
 -- and every ancilla ends clean. Addition is the ripple-carry circuit of Cuccaro, Draper, Kutin and Moulton.
 
 -- On `Qubit^n * Qubit^n`: (a, b) to (a, a + b mod 2^n).
-def adder n = box[Qubit^n * Qubit^n] (\(a, b) -> _turn (_add (_turn (a, b))))
+def adder n = box (\(a : Qubit^n, b : Qubit^n) -> do {
+  _turn (a, b); _add ([], a, b, []); _turn (a, b);
+  return (a, b)
+})
 
 -- The map of `adder n` with an ancilla for each carry (Gidney, 2018), which `minimize_t` brings to 4n - 4 T gates.
-def carry_adder n = box[Qubit^n * Qubit^n] (\(xs, ys) -> _turn (_add_with_carries (_turn (xs, ys))))
+def carry_adder n = box[Qubit^n * Qubit^n] (\(a, b) -> _turn (_add_with_carries (_turn (a, b))))
 
 -- On `Qubit^n * Qubit^n`: (a, b) to (a, b - a mod 2^n).
 def subtractor n = invert (adder n)
 
 -- On `Qubit^n * Qubit^n * Qubit`: (a, b, t) with t flipped if a < b.
-def comparator n =
-  box[Qubit^n * Qubit^n * Qubit] (\(xs, ys, t) ->
-    let (((), t), xs, ys) = _compare (lift _flag) ((), t) (reverse xs) (reverse ys) in
-    (reverse xs, reverse ys, t))
+def comparator n = box (\(a : Qubit^n, b : Qubit^n, t) -> do {
+  _turn (a, b); _compare ([], a, b, t); _turn (a, b);
+  return (a, b, t)
+})
 
 -- On `Qubit^n * Qubit^n * Qubit^n`: (a, b, c) to (a, b, c + a·b mod 2^n).
-def multiplier n =
-  box[Qubit^n * Qubit^n * Qubit^n] (\(xs, ys, zs) ->
-    let (xs, ys, zs) = _add_product n (reverse xs) (reverse ys) (reverse zs) in
-    (reverse xs, reverse ys, reverse zs))
+def multiplier n = box (\(a : Qubit^n, b : Qubit^n, c : Qubit^n) -> do {
+  _turn (b, c);
+  for i in range 0 n { _add ([a[n - 1 - i]], b[:n - i], c[i:], []) }      -- bit i of a adds b, i places higher
+  _turn (b, c);
+  return (a, b, c)
+})
 
 -- On `Qubit^n * Qubit^n`: (a, b) to (a, a + b mod m), for a and b below m, and 0 < m < 2^n.
 def modadd n m =
   _require_fit n m;
-  box[Qubit^n * Qubit^n] (\(xs, ys) ->
-    let ((), pair) = _add_modulo (lift _flag) (lift _sum) n m () (_turn (xs, ys)) in _turn pair)
+  box (\(a : Qubit^n, b : Qubit^n) -> do {
+    _turn (a, b); _add_modulo m ([], a, b); _turn (a, b);
+    return (a, b)
+  })
 
 -- On `Qubit^n`: y to y·a mod m, for y < m < 2^n and odd m coprime to a.
 def modmul n a m =
   let inverse = _inverse n a m in
   let product = _product n m in
-  box[Qubit^n] (\ys ->
-    let (ks, ys, zs) = apply (product, (_constant n (a % m), reverse ys, _constant n 0)) in
-    _release (a % m) ks;
-    let (ks, zs, ys) = apply (invert product, (_constant n inverse, zs, ys)) in
-    _release inverse ks; _release 0 ys; reverse zs)
+  box (\(y : Qubit^n) -> do {
+    reverse y;
+    let k = _constant n (a % m); let z = _constant n 0;
+    product (k, y, z);                 -- z is now y·a
+    _release (a % m) k;
+    let k = _constant n inverse;
+    invert product (k, z, y);          -- and y, which is z/a, is cleared
+    _release inverse k; _release 0 y;
+    return reverse z
+  })
 
 -- On `Qubit^(2*n) * Qubit^n`: (x, y) to (x, y·a^x mod m), for y < m < 2^n and odd m coprime to a.
 -- It is 6n + 2 wires wide and has about 52n³ Toffoli gates, nearly all in one shared subcircuit.
 def modexp n a m =
   let inverse = _inverse n a m in
   let product = _product n m in
-  box[Qubit^(2 * n) * Qubit^n] (\(xs, ys) ->
-    let (xs, ks, ys, zs) =
-      _powers (product, invert product) n m (a % m) inverse (reverse xs) [] (_constant n 1, reverse ys, _constant n 0) in
-    _release 1 ks; _release 0 zs; (xs, reverse ys))
+  box (\(x : Qubit^(2 * n), y : Qubit^n) -> do {
+    let registers = (_constant n 1, reverse y, _constant n 0);
+    let (x, k, y, z) = _powers (product, invert product) n m (a % m) inverse (reverse x) [] registers;
+    _release 1 k; _release 0 z;
+    return (x, reverse y)
+  })
 
 {- Below, registers come least significant wire first, which is the way that a carry travels. -}
 
@@ -63,98 +77,81 @@ def _change n u v = _at_differences n u v _load_constant
 def _load_constant = box (\(control, register) -> CNOT (control, register))
 
 -- Adds a number to a register bit by bit, without carries, if the control is 1.
-def _load_if control value qs =
-  case qs of {
-    [] -> (control, [])
-  | q :: rest ->
-      let (control, q) = if value % 2 == 1 then CNOT (control, q) else (control, q) in
-      let (control, rest) = _load_if control (value / 2) rest in
-      (control, q :: rest)
+def _load_if value (control, k : Qubit^n) = do {
+  let ones = reverse (to_bits n value);
+  for i in range 0 n { if ones[i] { CNOT (control, k[i]) } }
+  return (control, k)
+}
+
+{- Ripple carry. A ladder of MAJ gates goes up the registers, and leaves on each wire of a the carry out of its place.
+   A second ladder comes down, and undoes them. `guard` is a list of one control, or of none. -}
+
+-- MAJ: the carry out, which is the majority of the three, replaces a.
+def _majority (c, b, a) = do { CNOT (a, b); CNOT (a, c); CCX (c, b, a); return (c, b, a) }
+
+-- UMA: undoes MAJ, but leaves the sum on b.
+def _unmajority_add (c, b, a) = do { CCX (c, b, a); CNOT (a, c); CNOT (c, b); return (c, b, a) }
+
+-- UMA where the control is 1. Elsewhere it only undoes MAJ.
+def _unmajority_add_if (control, c, b, a) = do {
+  CCX (c, b, a); CCX (control, c, b); CNOT (a, c); CNOT (a, b);
+  return (control, c, b, a)
+}
+
+def _unmajority (c, b, a) = do { CCX (c, b, a); CNOT (a, c); CNOT (a, b); return (c, b, a) }
+
+-- c is an ancilla and then a, so that c[i] ends as the carry into place i.
+def _carries (a, b : Qubit^n) = do {
+  let c = init0 () :: a;
+  for i in range 0 n { _majority (c[i], b[i], c[i + 1]) }
+  return (c, b)
+}
+
+def _end_carry c = let (ancilla, a) = uncons c in term0 ancilla; a
+
+-- Adds a to b, and flips each flag if that overflows.
+def _add (guard : Qubit^guards, a, b : Qubit^n, flags) = do {
+  let (c, b) = _carries (a, b);
+  for flag in flags { control guard { CNOT (c[n], flag) } }
+  for i in reverse (range 0 n) {
+    if guards == 0 { _unmajority_add (c[i], b[i], c[i + 1]) }
+    else { _unmajority_add_if (guard[0], c[i], b[i], c[i + 1]) }
   }
+  return (guard, _end_carry c, b, flags)
+}
 
-{- Ripple carry. Every carry of xs + ys is computed in place, `top` sees the last, and `down` undoes them one by one,
-   with or without leaving the sum in ys. Both thread a state: a guard, which is a control or `()`, and a flag. -}
-
-def _ripple top down state xs ys =
-  let (state, carry, xs, ys) = _carries top down state (init0 ()) xs ys in
-  term0 carry; (state, xs, ys)
-
-def _carries (top : !(s * Qubit -o s * Qubit)) (down : !(s * Qubit * Qubit * Qubit -o s * Qubit * Qubit * Qubit))
-             state c xs ys =
-  case (xs, ys) of {
-    (x :: xs, y :: ys) ->
-      let (x, y) = CNOT (x, y) in
-      let (x, c) = CNOT (x, c) in
-      let (c, y, x) = CCX (c, y, x) in
-      let (state, x, xs, ys) = _carries top down state x xs ys in
-      let (state, c, y, x) = down (state, CCX (c, y, x)) in
-      (state, c, x :: xs, y :: ys)
-  | (xs, ys) -> let (state, c) = top (state, c) in (state, c, xs, ys)
-  }
-
-def _restore (state, c, y, x) =
-  let (x, c) = CNOT (x, c) in let (x, y) = CNOT (x, y) in (state, c, y, x)
-
-def _sum (state, c, y, x) =
-  let (x, c) = CNOT (x, c) in let (c, y) = CNOT (c, y) in (state, c, y, x)
-
-def _sum_if ((control, flag), c, y, x) =
-  let (control, c, y) = CCX (control, c, y) in _restore ((control, flag), c, y, x)
-
-def _flag ((guard, flag), carry) = let (carry, flag) = CNOT (carry, flag) in ((guard, flag), carry)
-
-def _flag_if ((control, flag), carry) =
-  let (control, carry, flag) = CCX (control, carry, flag) in ((control, flag), carry)
-
-def _add (xs, ys) = let ((), xs, ys) = _ripple (lift id) (lift _sum) () xs ys in (xs, ys)
-
--- The complement of x, plus y, carries exactly when x < y.
-def _compare top state xs ys =
-  let (state, xs, ys) = _ripple top (lift _restore) state (map X xs) ys in (state, map X xs, ys)
-
--- Each bit of x adds y one place higher, so one wire fewer of y and of z takes part.
-def _add_product n xs ys zs =
-  case xs of {
-    [] -> ([], ys, zs)
-  | x :: xs ->
-      let (low, high) = split_at n ys in
-      let ((x, ()), low, zs) = _ripple (lift id) (lift _sum_if) (x, ()) low zs in
-      let (z, zs) = uncons zs in
-      let (xs, ys, zs) = _add_product (n - 1) xs (append low high) zs in
-      (x :: xs, ys, z :: zs)
-  }
+-- Flips the flag if a < b, which is exactly when the complement of a, plus b, carries.
+def _compare (guard : List Qubit, a, b : Qubit^n, flag) = do {
+  let (c, b) = _carries (map X a, b);
+  control guard { CNOT (c[n], flag) }
+  for i in reverse (range 0 n) { _unmajority (c[i], b[i], c[i + 1]) }
+  return (guard, map X (_end_carry c), b, flag)
+}
 
 {- A wire for each carry. It starts as one AND and ends as the same AND undone. The lowest place has no carry in, and
    the highest none out. -}
 
-def _add_with_carries (xs, ys) =
-  case (xs, ys) of {
-    (x :: [], y :: []) -> let (x, y) = CNOT (x, y) in ([x], [y])
-  | (x :: xs, y :: ys) ->
-      let (x, y, carry) = CCX (x, y, init0 ()) in
-      let (carry, xs, ys) = _add_carry carry xs ys in
-      let (x, y, carry) = CCX (x, y, carry) in
-      let (x, y) = CNOT (x, y) in
-      term0 carry; (x :: xs, y :: ys)
-  | (xs, ys) -> (xs, ys)
+def _add_with_carries (a : Qubit^n, b) = do {
+  let c = [];                                            -- the latest carry comes first
+  for i in range 0 (n - 1) {
+    if i > 0 { CNOT (c[0], a[i]); CNOT (c[0], b[i]) }
+    let c = init0 () :: c;
+    CCX (a[i], b[i], c[0]);
+    if i > 0 { CNOT (c[1], c[0]) }
   }
-
-def _add_carry c xs ys =
-  case (xs, ys) of {
-    (x :: [], y :: []) -> let (c, y) = CNOT (c, y) in let (x, y) = CNOT (x, y) in (c, [x], [y])
-  | (x :: xs, y :: ys) ->
-      let (c, x) = CNOT (c, x) in
-      let (c, y) = CNOT (c, y) in
-      let (x, y, carry) = CCX (x, y, init0 ()) in
-      let (c, carry) = CNOT (c, carry) in
-      let (carry, xs, ys) = _add_carry carry xs ys in
-      let (c, carry) = CNOT (c, carry) in
-      let (x, y, carry) = CCX (x, y, carry) in
-      let (c, x) = CNOT (c, x) in
-      let (x, y) = CNOT (x, y) in
-      term0 carry; (c, x :: xs, y :: ys)
-  | (xs, ys) -> (c, xs, ys)
+  if n > 1 { CNOT (c[0], b[n - 1]) }
+  if n > 0 { CNOT (a[n - 1], b[n - 1]) }
+  for i in reverse (range 0 (n - 1)) {
+    let (carry, c) = uncons c;
+    if i > 0 { CNOT (c[0], carry) }
+    CCX (a[i], b[i], carry);
+    if i > 0 { CNOT (c[0], a[i]) }
+    CNOT (a[i], b[i]);
+    term0 carry
   }
+  let [] = c;
+  return (a, b)
+}
 
 {- Modular arithmetic. -}
 
@@ -173,38 +170,49 @@ def _euclid m r s next_r next_s =
   else fail "the multiplier must be coprime to the modulus"
 
 -- From a number below 2m, whose top bit is `flag`, to its remainder and whether it was below m.
-def _reduce n m flag ys =
-  let (((), flag), ks, ys) = _ripple (lift _flag) (lift _sum) ((), flag) (_constant n (2 ^ n - m)) ys in
-  _release (2 ^ n - m) ks;
-  let (flag, ks) = _load_if (X flag) m (_constant n 0) in
-  let (ks, ys) = _add (ks, ys) in
-  let (flag, ks) = _load_if flag m ks in
-  _release 0 ks; (flag, ys)
+def _reduce m (flag, y : Qubit^n) = do {
+  let k = _constant n (2 ^ n - m);
+  _add ([], k, y, [flag]);             -- subtract m
+  _release (2 ^ n - m) k;
+  X flag;
+  let k = _constant n 0;
+  _load_if m (flag, k);                -- and add it back if that went below zero
+  _add ([], k, y, []);
+  _load_if m (flag, k);
+  _release 0 k;
+  return (flag, y)
+}
 
--- The sum wrapped round exactly when the result is below x, so a comparison clears the flag.
-def _add_modulo top down n m guard (xs, ys) =
-  let ((guard, flag), xs, ys) = _ripple top down (guard, init0 ()) xs ys in
-  let (flag, ys) = _reduce n m flag ys in
-  let ((guard, flag), ys, xs) = _compare top (guard, flag) ys xs in
-  term1 flag; (guard, xs, ys)
+-- The sum wrapped round exactly when the result is below a, so a comparison clears the flag.
+def _add_modulo m (guard, a, b) = do {
+  let flag = init0 ();
+  _add (guard, a, b, [flag]);
+  _reduce m (flag, b);
+  _compare (guard, b, a, flag);
+  term1 flag;
+  return (guard, a, b)
+}
 
 -- With m odd, the double wrapped round exactly when the result is odd.
-def _double n m ys =
-  let (top, rest) = uncons (reverse ys) in
-  let (flag, ys) = _reduce n m top (init0 () :: reverse rest) in
-  let (low, rest) = uncons ys in
-  let (low, flag) = CNOT (low, flag) in
-  term1 flag; low :: rest
+def _double m y = do {
+  let (flag, rest) = uncons (reverse y);
+  let y = init0 () :: reverse rest;
+  _reduce m (flag, y);
+  CNOT (y[0], flag);
+  term1 flag;
+  return y
+}
 
 -- Horner's rule takes (k, y, 0) to (k, y, k·y mod m). Each step reads the top bit of y and moves it to the bottom.
 -- As k is a register and not a constant, one circuit serves every multiplication.
 def _product n m = repeat n (_horner_step n m)
 
-def _horner_step n m =
-  box[Qubit^n * Qubit^n * Qubit^n] (\(ks, ys, zs) ->
-    let (top, rest) = uncons (reverse ys) in
-    let (top, ks, zs) = _add_modulo (lift _flag_if) (lift _sum_if) n m top (ks, _double n m zs) in
-    (ks, top :: reverse rest, zs))
+def _horner_step n m = box (\(k : Qubit^n, y : Qubit^n, z : Qubit^n) -> do {
+  let (top, rest) = uncons (reverse y);
+  _double m z;
+  _add_modulo m ([top], k, z);
+  return (k, top :: reverse rest, z)
+})
 
 -- Each bit of the exponent chooses between multiplying by 1 and by c. The product lands in zs, and dividing it by the
 -- same factor clears ys. Once c is 1, so is every later square.

@@ -5,21 +5,24 @@
 def repetition_encoder n =
   box[Qubit] (\q -> if n == 0 then fail "a repetition code needs at least one qubit" else _fan_out (n - 1) q)
 
-def _fan_out n q = if n == 0 then [q] else let (q, next) = CNOT (q, init0 ()) in q :: _fan_out (n - 1) next
+def _fan_out n q = do {
+  let qs = [q];
+  for _ in range 0 n { let qs = init0 () :: qs; CNOT (qs[1], qs[0]) }
+  return reverse qs
+}
 
 -- Measures ZZ on each of the n - 1 pairs of neighbours among n qubits.
 def repetition_round n = box[Qubit^n] _neighbours
 
-def _neighbours qs =
-  case qs of {
-    a :: b :: rest ->
-      let (a, parity) = CNOT (a, init0 ()) in
-      let (b, parity) = CNOT (b, parity) in
-      let syndrome = meas parity in
-      let (rest, bits) = _neighbours (b :: rest) in
-      (a :: rest, syndrome :: bits)
-  | short -> (short, [])
+def _neighbours (qs : Qubit^n) = do {
+  let syndrome = [];
+  for i in range 0 (n - 1) {
+    let parity = init0 ();
+    CNOT (qs[i], parity); CNOT (qs[i + 1], parity);
+    let syndrome = meas parity :: syndrome
   }
+  return (qs, reverse syndrome)
+}
 
 check repetition_encoder 3 : ZZI & IZZ & (X -> XXX) & (Z -> ZII)
 check repetition_round 3 : ZZIZI & IZZIZ & (XXX -> XXXII) & (ZII -> ZIIII)
@@ -34,18 +37,25 @@ stabilizer five_qubit_zero = five_qubit & ZZZZZ
 stabilizer five_qubit_plus = five_qubit & XXXXX
 
 -- Encodes a qubit in the five-qubit code, as a superposition of two graph states on a ring.
-def five_qubit_encoder =
-  box[Qubit] (\q -> foldl (\qs k -> at2 k ((k + 1) % 5) CZ qs) (map H (_fan_out 4 (H (Z q)))) (range 0 5))
+def five_qubit_encoder = box (\q -> do {
+  Z q; H q;
+  let qs = _fan_out 4 q;
+  for q in qs { H q }
+  for k in range 0 5 { CZ (qs[k], qs[(k + 1) % 5]) }
+  return qs
+})
 
 -- Measures the four stabilizers of `five_qubit`, in that order.
 def five_qubit_round =
   box[Qubit^5] (\qs -> map_accum _measure qs [([0, 3], [1, 2]), ([1, 4], [2, 3]), ([0, 2], [3, 4]), ([1, 3], [0, 4])])
 
 -- Measures the product of X on some positions and Z on others.
-def _measure (qs, (xs, zs)) =
-  let wires = foldl (\wires k -> at2 0 (k + 1) CNOT wires) (H (init0 ()) :: qs) xs in
-  let (probe, qs) = uncons (foldl (\wires k -> at2 0 (k + 1) CZ wires) wires zs) in
-  (qs, meas (H probe))
+def _measure (qs, (xs : List Nat, zs : List Nat)) = do {
+  let probe = H (init0 ());
+  for k in xs { CNOT (probe, qs[k]) }
+  for k in zs { CZ (probe, qs[k]) }
+  return (qs, meas (H probe))
+}
 
 check five_qubit_encoder : (Z -> five_qubit_zero) & (X -> five_qubit_plus)
 check five_qubit_round : XZZXI @ ZIII & IXZZX @ IZII & XIXZZ @ IIZI & ZXIXZ @ IIIZ
@@ -64,12 +74,15 @@ stabilizer steane_plus = steane & XXXXXXX
 def _hamming = [[3, 4, 5, 6], [1, 2, 5, 6], [0, 2, 4, 6]]
 
 -- Encodes a qubit in the Steane code.
-def steane_encoder =
-  box[Qubit] (\q ->
-    let qs = append (replicate 2 (init0 ())) (q :: replicate 4 (init0 ())) in
-    foldl (\qs row -> let (first, rest) = uncons row in _copy first rest (at first H qs)) (_copy 2 [4, 5] qs) _hamming)
-
-def _copy source targets qs = foldl (\qs target -> at2 source target CNOT qs) qs targets
+def steane_encoder = box (\q -> do {
+  let qs = append (replicate 2 (init0 ())) (q :: replicate 4 (init0 ()));
+  CNOT (qs[2], qs[4]); CNOT (qs[2], qs[5]);
+  for row in _hamming {
+    H qs[row[0]];
+    for k in row[1:] { CNOT (qs[row[0]], qs[k]) }
+  }
+  return qs
+})
 
 -- Measures the six stabilizers of `steane`, in that order. Each three bits spell, in binary, one more than the
 -- position of a single error: the first three that of a Z, and the last three that of an X.
@@ -88,14 +101,19 @@ def surface_stabilizers d =
   map (\face -> (_is_x face, concat (map (_corner d face) [(0, 0), (0, 1), (1, 0), (1, 1)]))) (_faces d)
 
 -- Measures `surface_stabilizers d`, in that order, with an ancilla for each and four layers of CNOTs.
-def surface_round d =
-  box[Qubit^(d * d)] (\qs ->
-    let probes = map (\face -> (face, _turn face (init0 ()))) (_faces d) in
-    -- X and Z faces visit their corners in different orders, so that a fault on an ancilla spreads across the logical
-    -- operator of its kind and not along it.
-    let layers = [((0, 0), (0, 0)), ((0, 1), (1, 0)), ((1, 0), (0, 1)), ((1, 1), (1, 1))] in
-    let (probes, qs) = foldl (\wires (x, z) -> _sweep d false z 0 (_sweep d true x 0 wires)) (probes, qs) layers in
-    (qs, map (\(face, probe) -> meas (_turn face probe)) probes))
+def surface_round d = box (\(qs : Qubit^(d * d)) -> do {
+  let faces = _faces d;
+  let probes = map (\face -> _turn face (init0 ())) faces;
+  let xs = filter (\k -> _is_x faces[k]) (range 0 (length faces));
+  let zs = filter (\k -> not (_is_x faces[k])) (range 0 (length faces));
+  -- X and Z faces visit their corners in different orders, so that a fault on an ancilla spreads across the logical
+  -- operator of its kind and not along it.
+  for (x, z) in [((0, 0), (0, 0)), ((0, 1), (1, 0)), ((1, 0), (0, 1)), ((1, 1), (1, 1))] {
+    for k in xs { for i in _corner d faces[k] x { CNOT (probes[k], qs[i]) } }
+    for k in zs { for i in _corner d faces[k] z { CNOT (qs[i], probes[k]) } }
+  }
+  return (qs, map (\(face, probe) -> meas (_turn face probe)) (zip faces probes))
+})
 
 -- Face (i, j) lies between rows i - 1 and i and columns j - 1 and j. X faces reach past the top and the bottom.
 def _faces d =
@@ -112,23 +130,6 @@ def _turn face probe = if _is_x face then H probe else probe
 def _corner d (i, j) (down, across) =
   let (row, column) = (i + down, j + across) in
   if 0 < row && row <= d && 0 < column && column <= d then [(row - 1) * d + column - 1] else []
-
--- Couples each face of one kind to one of its corners. The corners come in order, so one pass serves, and `first` is
--- the position of the first qubit left.
-def _sweep d x corner first (probes, qs) =
-  case probes of {
-    [] -> ([], qs)
-  | (face, probe) :: probes ->
-      case (if _is_x face == x then _corner d face corner else []) of {
-        [] -> let (probes, qs) = _sweep d x corner first (probes, qs) in ((face, probe) :: probes, qs)
-      | position :: _ ->
-          let (passed, qs) = split_at (position - first) qs in
-          let (q, qs) = uncons qs in
-          let (probe, q) = if x then CNOT (probe, q) else swap (CNOT (q, probe)) in
-          let (probes, qs) = _sweep d x corner (position + 1) (probes, qs) in
-          ((face, probe) :: probes, append passed (q :: qs))
-      }
-  }
 
 -- At distance 3 the bits are outputs 9 to 16.
 check surface_round 3 :

@@ -5,27 +5,32 @@ import qft
 
 -- Appends phase estimation of the circuit u on a state, and gives a new register of that many qubits with the state.
 -- Where u multiplies the state by e^(2πiφ), the register holds about φ·2^bits, most significant wire first.
-def estimate_phase bits u state =
-  let (estimate, state) = _kick_back u 1 bits [] state in
-  (apply (inverse_qft bits, estimate), state)
+def estimate_phase bits u state = do {
+  let estimate = [];
+  for k in range 0 bits {
+    let q = H (init0 ());
+    control (repeat (2 ^ k) u) (q, state);
+    let estimate = q :: estimate
+  }
+  inverse_qft bits estimate;
+  return (estimate, state)
+}
 
 check box (estimate_phase 2 (box S)) : -Z -> ZII & -IZI & -IIZ      -- S turns |1⟩ by a quarter, which is 0.01 in binary
-
-def _kick_back u power bits done state =
-  if bits == 0 then (done, state)
-  else
-    let (q, state) = apply (control (repeat power u), (H (init0 ()), state)) in
-    _kick_back u (2 * power) (bits - 1) (q :: done) state
 
 -- Order finding for a modulo an odd m coprime to it, from `Unit` to 2n bits, where m has n bits.
 -- Read as a number, they are about 2^(2n)·s/r, for the order r and a random s below it.
 def order_finding a m =
   let n = _bit_length m in
   let powers = modexp n a m in
-  box (\() ->
-    let (xs, ys) = apply (powers, (map H (init_register (2 * n) 0), init_register n 1)) in
-    discard_all ys;
-    map meas (apply (inverse_qft (2 * n), xs)))
+  box (\() -> do {
+    let x = map H (init_register (2 * n) 0);
+    let y = init_register n 1;
+    powers (x, y);
+    discard_all y;
+    inverse_qft (2 * n) x;
+    return map meas x
+  })
 
 -- The order that an outcome of `order_finding a m` suggests, by continued fractions.
 -- A good outcome gives a divisor of the true order, so test that a to that power is 1 modulo m.

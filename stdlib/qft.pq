@@ -7,22 +7,13 @@ def qft n = box[Qubit^n] (\qs -> qft_gates qs)
 def inverse_qft n = invert (qft n)
 
 -- The gates of `qft`, appended to a register of any length.
-def qft_gates (qs : List Qubit) : List Qubit = _transform qs []
-
-def _transform qs done =
-  case qs of {
-    [] -> done
-  | q :: rest -> let (q, rest) = _rotate (pi / 2) (H q) rest in _transform rest (q :: done)
+def qft_gates (qs : Qubit^n) = do {
+  for i in range 0 n {
+    H qs[i];
+    for j in range (i + 1) n { CP (pi * 0.5 ^ (j - i)) (qs[j], qs[i]) }
   }
-
-def _rotate angle target controls =
-  case controls of {
-    [] -> (target, [])
-  | c :: rest ->
-      let (c, target) = CP angle (c, target) in
-      let (target, rest) = _rotate (angle / 2) target rest in
-      (target, c :: rest)
-  }
+  return reverse qs
+}
 
 -- The number x goes to a product of states in which the kth qubit, from 1, is turned by x / 2^k of a circle.
 check qft 3 : ZII & IZI & IIZ -> XII & IXI & IIX

@@ -9,7 +9,7 @@ def mark n item =
 -- The reflection 2|s⟩⟨s| - 1 on `Qubit^n` about the state |s⟩ that `prepare` makes from |0…0⟩.
 def reflection n prepare =
   let zero = mark n 0 in
-  with_computed (invert prepare) (box[Qubit^n] (\qs -> gphase pi; apply (zero, qs)))
+  with_computed (invert prepare) (box[Qubit^n] (\qs -> do { gphase pi; zero qs; return qs }))
 
 -- The reflection on `Qubit^n` about the uniform superposition.
 def diffusion n = reflection n (_uniform n)
@@ -36,7 +36,11 @@ def _uniform n = box[Qubit^n] (map H)
 
 def _round n oracle reflect = box[Qubit^n] (\qs -> apply (reflect, apply (oracle, qs)))
 
-def _to_ones n item = box[Qubit^n] (\qs -> map (\(one, q) -> if one then q else X q) (zip (to_bits n item) qs))
+def _to_ones n item = box (\(qs : Qubit^n) -> do {
+  let ones = to_bits n item;
+  for i in range 0 n { if not ones[i] { X qs[i] } }
+  return qs
+})
 
 def _negate_ones n = box[Qubit^n] (_phase_flip n)
 
@@ -49,9 +53,11 @@ def _phase_flip n qs =
   | first :: second :: rest ->
       if n <= 32 then
         let (first, rest) = apply (control (_negate_ones (n - 1)), (first, second :: rest)) in first :: rest
-      else
-        let (first, second, both) = CCX (first, second, init0 ()) in
-        let (both, rest) = uncons (_phase_flip (n - 1) (both :: rest)) in
-        let (first, second, both) = CCX (first, second, both) in
-        term0 both; first :: second :: rest
+      else do {
+        let rest = init0 () :: rest;
+        CCX (first, second, rest[0]); _phase_flip (n - 1) rest; CCX (first, second, rest[0]);
+        let (both, rest) = uncons rest;
+        term0 both;
+        return first :: second :: rest
+      }
   }

@@ -4,21 +4,26 @@
 def bell_pair = box (\() -> CNOT (H (init0 ()), init0 ()))
 
 -- The GHZ state (|0…0⟩ + |1…1⟩)/√2 on n qubits, by a chain of CNOTs.
-def ghz n = box (\() -> if n == 0 then [] else _spread (n - 1) (H (init0 ())))
-
-def _spread n q = if n == 0 then [q] else let (q, next) = CNOT (q, init0 ()) in q :: _spread (n - 1) next
+def ghz n = box (\() -> do {
+  let qs = [];
+  for i in range 0 n {
+    let qs = init0 () :: qs;
+    if i == 0 { H qs[0] } else { CNOT (qs[1], qs[0]) }
+  }
+  return reverse qs
+})
 
 -- The W state on n qubits: an equal superposition of the n strings with a single 1.
-def w_state n = box (\() -> if n == 0 then fail "a W state needs at least one qubit" else _share n (init1 ()))
-
--- Leaves 1/n of the excitation on q, and passes the rest on.
-def _share n q =
-  if n == 1 then [q]
-  else
-    let angle = asin (sqrt (1 / real n)) in
-    let (q, next) = CNOT (q, RY angle (init0 ())) in
-    let (next, q) = CNOT (RY (-angle) next, q) in
-    q :: _share (n - 1) next
+def w_state n = box (\() -> do {
+  if n == 0 { fail "a W state needs at least one qubit" }
+  let qs = [init1 ()];
+  for k in reverse (range 2 (n + 1)) {      -- the last qubit keeps 1/k of the excitation, and passes the rest on
+    let angle = asin (sqrt (1 / real k));
+    let qs = init0 () :: qs;
+    RY angle qs[0]; CNOT (qs[1], qs[0]); RY (-angle) qs[0]; CNOT (qs[0], qs[1])
+  }
+  return reverse qs
+})
 
 check bell_pair : XX & ZZ
 check ghz 4 : XXXX & ZZII & IZZI & IIZZ

@@ -46,7 +46,7 @@ def _step n order (h : Hamiltonian) time =
       let share = 1 / (4 - _root (order - 1) 4 (1 + 3 / real (order - 1)) 20) in
       let outer = repeat 2 (_step n (order - 2) h (share * time)) in
       [outer, _step n (order - 2) h ((1 - 4 * share) * time), outer]
-  in box[Qubit^n] (\qs -> foldl (\qs part -> apply (part, qs)) qs parts)
+  in box[Qubit^n] (\qs -> do { for part in parts { part qs } return qs })
 
 def _rotations n (h : Hamiltonian) time = map (\(weight, paulis) -> pauli_rotation n (2 * weight * time) paulis) h
 

@@ -6,7 +6,7 @@ from protoq.diagnostics import ProtoqError, plural
 from protoq.diagnostics.errors import rounded
 from protoq.lang.values import Value, from_items, items_of
 
-_NEAR = 8
+NEAR = 8
 _MOST_HELD = 2_000_000
 _COST_OF_AN_ENTRY = 64
 
@@ -35,13 +35,18 @@ class _Vectors:
 VECTORS = _Vectors()
 
 
+def near_cell(index: int, values: Value) -> Value:
+    """The list from an index on, or None if that is past its end or too far to walk."""
+    if index >= NEAR:
+        return None
+    for _ in range(index):
+        values = values and values[1]
+    return values
+
+
 def nth(index: int, values: Value) -> Value:
-    rest = values
-    if index < _NEAR:
-        for _ in range(index):
-            rest = rest and rest[1]
-        if rest is not None:
-            return rest[0]
+    if (cell := near_cell(index, values)) is not None:
+        return cell[0]
     items = VECTORS.of(values)
     if index >= len(items):
         raise ProtoqError(f"index {rounded(index)} is out of range for a list of {plural(len(items), 'item')}")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from protoq.lang import core
-from protoq.lang.indexing import VECTORS
+from protoq.lang.indexing import NEAR, VECTORS, near_cell
 from protoq.lang.places import Path, require_in_range, slice_items
 from protoq.lang.values import Value, from_items
 
@@ -20,7 +20,7 @@ class Register:
     A gate leaves its wires in place, so most statements change nothing, and the linked list stays good.
     """
 
-    __slots__ = ("borrowed", "items", "journal", "linked", "rows")
+    __slots__ = ("borrowed", "glances", "items", "journal", "linked", "rows")
 
     def __init__(self, linked: Value) -> None:
         self.journal: Journal | None = None
@@ -31,6 +31,7 @@ class Register:
         self.items = _NOT_YET
         """Compiled code reads this itself, and asks `get` if it is too short."""
         self.borrowed = True
+        self.glances = 0
         self.rows: dict[int, Register] = {}
         """The items that have been indexed in turn. Their entries in `items` may be out of date."""
 
@@ -46,6 +47,11 @@ class Register:
         return len(self._row_at(part, path)._opened())
 
     def get(self, part: core.Part, path: Path) -> Value:
+        if self.items is _NOT_YET and self.glances < NEAR and len(path) == 1 and isinstance(path[0], int):
+            # A list that grows or shrinks at its front is new each time round a loop, and is read only there.
+            self.glances += 1
+            if (cell := near_cell(path[0], self.linked)) is not None:
+                return cell[0]
         row, last = self._row_at(part, path[:-1]), path[-1]
         require_in_range(part, path, len(row._opened()))
         return row._item(last) if isinstance(last, int) else from_items([row._item(i) for i in range(*last)])
