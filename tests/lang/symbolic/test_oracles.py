@@ -52,7 +52,7 @@ def gates(expression):
         ("\\x -> if x * (x + 1) % 2 == 1 then sum (range 0 x) + floor (real x) else x", lambda x: x),
         ('\\x -> if x * x % 4 == 3 then fail "no square is" else 12 / (x * x % 4 + 1)', lambda x: 12 // (x % 2 + 1)),
         ("\\x -> sum (nth (x * x % 4) [[1], [2], [], []])", lambda x: 1 + x % 2),
-        ("\\x -> let (bits : Bool^n) = to_bits 3 x in let [a, _, _] = bits in if a then n else 0", lambda x: 3 * (x > 3)),
+        ("\\x -> let (v : Bool^n) = to_bits 3 x in let [a, _, _] = v in if a then n else 0", lambda x: 3 * (x > 3)),
         ("\\x -> do { let row = range 0 9; return sum row[x:x + 2] }", lambda x: 2 * x + 1),
         ("\\x -> do { let g = [[0, 0], [0, 0]]; max x g[x / 4][x % 2]; return g[1][0] }", lambda x: x * (x in (4, 6))),
         ("\\x -> do { let f = lift (\\y -> x + y); max 5 x; return f x }", lambda x: x + max(5, x)),
