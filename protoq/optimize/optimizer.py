@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from math import inf
 
 from protoq.circuit import gates
 from protoq.circuit.assertions import EQUAL_TO
@@ -14,6 +15,7 @@ from protoq.optimize.constants import propagate_constants
 from protoq.optimize.merging import merge_rotations
 from protoq.optimize.opening import Plan
 from protoq.optimize.operations import ENDS, TURNS, Body, plain_gate
+from protoq.optimize.permutations import shorten_permutations
 from protoq.optimize.recognition import recognize_toffolis
 from protoq.optimize.resynthesis import resynthesize
 from protoq.optimize.toffolis import find_ands, measure_out, spell_toffolis
@@ -91,7 +93,17 @@ def _simplified(body: Body) -> Body:
     return _repeated(lambda body: cancel_gates(propagate_constants(absorb_hadamards(body))), recognize_toffolis(body))
 
 
-def _cheapest(body: Body, most_gates: int | None = None) -> Body:
+def _cheapest(body: Body, most_gates: float = inf) -> Body:
+    """Fewer Toffoli gates may merge less well, so try the permutations shortened and as they are."""
+    best = _spelled(body, most_gates)
+    if body.count(gates.CCX) > 1 and (shorter := shorten_permutations(body)):
+        other = _spelled(_simplified(shorter), most_gates)
+        if _tcount(other) < _tcount(best) and len(other.operations) <= most_gates:
+            return other
+    return best
+
+
+def _spelled(body: Body, most_gates: float) -> Body:
     """An AND saves three T gates that might have cancelled three others, so try with them and without."""
     if not body.count(gates.CCX, gates.CCZ):
         return _merged(body)
@@ -99,7 +111,7 @@ def _cheapest(body: Body, most_gates: int | None = None) -> Body:
     best = _merged(spell_toffolis(body, ands))
     if ands and _tcount(whole := merge_rotations(spell_toffolis(body, {}))) < _tcount(best):
         whole = _tidied(whole)
-        if most_gates is None or len(whole.operations) <= most_gates:
+        if len(whole.operations) <= most_gates:
             return whole
     return best
 

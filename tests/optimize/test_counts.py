@@ -64,6 +64,7 @@ def test_small_cases(program, operation, function, expected):
         ("invert and_onto_fresh", 4, 0),
         ("invert nand_onto_fresh", 4, 0),
         ("controlled_s", 8, 4),
+        (r"box (\(c, a, b) -> let (c, a, b) = CCX (c, a, b) in let (c, b, a) = CCX (c, b, a) in CCX (c, a, b))", 7, 7),
         ("tensor (box CCZ) (box CCZ)", 14, 13),
         *((f"carry_adder {n}", 8 * n - 8, 4 * n - 4) for n in (1, 2, 3, 64)),
         ("decompose (carry_adder 9)", 64, 32),
