@@ -3,7 +3,18 @@
 import sys
 from importlib import import_module
 
-SUITES = ["language", "arithmetic", "oracles", "simulation", "formats", "stabilizer", "pulse", "signe", "hybrid"]
+SUITES = [
+    "language",
+    "arithmetic",
+    "oracles",
+    "simulation",
+    "formats",
+    "stabilizer",
+    "optimize",
+    "pulse",
+    "signe",
+    "hybrid",
+]
 
 for suite in sys.argv[1:] or SUITES:
     if suite not in SUITES:
