@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from protoq.diagnostics import Label, LimitError, ProtoqError, Span, did_you_mean
@@ -15,10 +15,10 @@ from protoq.signe.types import ARROW, QUBIT, TENSOR, UNIT, Printer, Scheme, clos
 
 _BASE_TYPES = {"qubit": QUBIT, "unit": UNIT, "⊤": UNIT}
 _IMPLICIT_VARIABLE = re.compile(r"[a-zα-ω][0-9]*'*")
+_STATES = {"~i": (1j, (0, 1)), "~j": (-1j, (1, 0))}
+"""A phase and a basis state, as in Signe's own grammar. A program may define these names otherwise."""
 _NAME_HINTS = {
     "_": "`_` throws a value away, so it cannot be used; give it a name",
-    "~i": "define it as you mean it, such as `~i := ~0 + i * ~1`",
-    "~j": "define it as you mean it, such as `~j := ~0 - i * ~1`",
     "o": "composition is `∘` or `@`",
 }
 
@@ -30,7 +30,6 @@ class Typed:
     scheme: Scheme
     targets: Mapping[Name, Binder | Definition]
     locals: Mapping[Binder, Scheme]
-    chained_sums: Sequence[Span]
 
 
 class Definitions:
@@ -78,7 +77,6 @@ class _Inference:
         """The types of the enclosing lambdas' arguments. Every variable that a `let` must not generalise is in one."""
         self.targets: dict[Name, Binder | Definition] = {}
         self.locals: dict[Binder, Scheme] = {}
-        self.chained_sums: list[Span] = []
 
     def whole(self, term: Term, definition: Definition | None = None) -> Typed:
         try:
@@ -87,7 +85,7 @@ class _Inference:
                 scheme = closed_scheme(type_)
             else:
                 scheme = _declared(definition.binder.name, definition.signature, type_)
-            return Typed(scheme, self.targets, self.locals, self.chained_sums)
+            return Typed(scheme, self.targets, self.locals)
         except LimitError as error:
             raise error if error.diagnostic.span else error.at(term.span) from None
 
@@ -106,8 +104,6 @@ class _Inference:
             case syntax.Let():
                 return self.let(term)
             case syntax.Conditional():
-                if term.chained:
-                    self.chained_sums.append(term.span)
                 return self.conditional(term)
             case syntax.Scaled():
                 require_phase(term)
@@ -128,7 +124,7 @@ class _Inference:
         if binders := self.scope.get(term.name):
             self.targets[term] = binders[-1]
             return self.locals[binders[-1]].instance()
-        if definition := self.definitions.by_name.get(term.name):
+        if definition := self.definitions.by_name.get(term.name) or _built_in(term):
             self.targets[term] = definition
             return self.definitions.scheme(definition, term.span).instance()
         known = [*self.definitions.by_name, *[name for name, binders in self.scope.items() if binders]]
@@ -190,6 +186,13 @@ class _Inference:
         result = self.infer(term.then)
         _expect(self.infer(term.otherwise), result, term.otherwise.span, Label(term.then.span, "to agree with this"))
         return result
+
+
+def _built_in(name: Name) -> Definition | None:
+    if name.name not in _STATES:
+        return None
+    span, (phase, amplitudes) = name.span, _STATES[name.name]
+    return Definition(span, Binder(span, name.name), None, syntax.Scaled(span, phase, syntax.Ket(span, amplitudes)))
 
 
 def _pattern_type(pattern: Pattern, binders: dict[Binder, Type]) -> Type:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from protoq.circuit.shapes import QUBIT, PairShape, Shape
 from protoq.diagnostics import ProtoqError, Span
-from protoq.signe import core, syntax
+from protoq.signe import core, doubts, syntax
 from protoq.signe.budget import Budget
 from protoq.signe.core import Block, Statement, Variable
 from protoq.signe.syntax import Binder, Definition, Name, Pattern, Term
@@ -81,6 +81,10 @@ class _Inliner:
         self.budget = budget
         self.statements: list[Statement] = []
         self.site = own
+        self.called: dict[_Function, None] = {}
+        """The functions called so far on this path, of those whose making is repeated at each call."""
+        self.again = False
+        """Whether this is within a second call of one."""
 
     def evaluate(self, term: Term, frame: _Frame) -> _Value:
         self.budget.spend(1)
@@ -145,14 +149,27 @@ class _Inliner:
             frame = _Frame({}, function.frame)
             self.bind(function.term.pattern, argument, frame)
             return self.evaluate(function.term.body, frame)
+        assert isinstance(function, _Pointwise | _Deferred)
+        outer, self.again = self.again, self.again or function in self.called
+        self.called[function] = None
+        value = self.remake(function, argument)
+        if self.again and isinstance(value, _Pointwise):
+            self.called[value] = None
+        self.again = outer
+        return value
+
+    def remake(self, function: _Pointwise | _Deferred, argument: _Value) -> _Value:
         if isinstance(function, _Pointwise):
             term, frame, arguments = function.term, _Frame({}, function.frame), (*function.arguments, argument)
             if isinstance(term, syntax.Scaled):
                 return self.scaled(term, frame, arguments)
             return self.conditional(term, frame, arguments)
-        assert isinstance(function, _Deferred)
         if function.unused is None:
-            return self.apply(self.evaluate(function.term, _Frame({}, function.frame)), argument)
+            start = len(self.statements)
+            value = self.evaluate(function.term, _Frame({}, function.frame))
+            if self.again and isinstance(value, _Pointwise) and _measures(value.term, self.statements[start:]):
+                doubts.chosen_again(function.term.span)
+            return self.apply(value, argument)
         (statements, value), function.unused = function.unused, None
         self.statements += statements
         return self.apply(value, argument)
@@ -197,12 +214,17 @@ class _Inliner:
         return result
 
     def conditional(self, term: syntax.Conditional, frame: _Frame, arguments: Sequence[_Value]) -> _Value:
+        before = len(self.called)
         then = self.block(term.then, frame, arguments, term)
+        called_by_then = [self.called.popitem() for _ in range(len(self.called) - before)]
         if then is None:
             return _Pointwise(term, frame, tuple(arguments))
         otherwise = self.block(term.otherwise, frame, arguments, term)
+        self.called.update(called_by_then)
         condition = self.block(term.condition, frame, (), term)
         assert condition is not None and otherwise is not None
+        if self.again and arguments and _measures(term, condition[0].statements):
+            doubts.chosen_again(term.span)
         blocks, result = (condition[0], then[0], otherwise[0]), _like(then[1])
         uses, site = core.conditional_uses(*blocks), None if self.is_own(term) else self.site
         self.budget.spend(len(uses))
@@ -240,6 +262,17 @@ class _Inliner:
 
 
 _Result = tuple[Block, _Value]
+
+
+def _measures(term: Term, statements: Sequence[Statement]) -> bool:
+    """Whether a term is an `if` on something that these statements leave to chance."""
+    pending = list(statements) if isinstance(term, syntax.Conditional) and term.keyword == "if" else []
+    while pending:
+        if isinstance(statement := pending.pop(), core.Prepare) and all(statement.amplitudes):
+            return True
+        if isinstance(statement, core.Choose):
+            pending += (*statement.condition.statements, *statement.then.statements, *statement.otherwise.statements)
+    return False
 
 
 def _like(value: _Value) -> _Value:

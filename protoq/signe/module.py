@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
 from protoq.circuit.circuit import Circuit
 from protoq.circuit.shapes import Shape, tuple_shape
 from protoq.diagnostics import Diagnostic, Label, LimitError, ProtoqError, Source, Span, did_you_mean
+from protoq.diagnostics.warning import listening, report
 from protoq.lang.unify import Type
+from protoq.resources.limits import limits
 from protoq.resources.progress import progress
 from protoq.signe import lowering
 from protoq.signe.budget import Budget, allowed_steps, deep_terms
@@ -24,6 +27,7 @@ from protoq.text.outline import Outline, Symbol, comment_above
 
 _LONGEST_TYPE = 1_000_000
 _LONGEST_QUOTED = 40
+_GATES_TO_FIND_DOUBTS = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -81,7 +85,14 @@ class Module:
         return list(self._definitions.by_name)
 
     def type_of(self, expression: str) -> str:
-        return self._typed(expression)[1].scheme.show(_LONGEST_TYPE)
+        term, typed = self._typed(expression)
+        if is_first_order(typed.scheme.type):
+            # Only inlining shows that a function is chosen again at each call.
+            with suppress(ProtoqError), limits(gates=_GATES_TO_FIND_DOUBTS), deep_terms(term.span):
+                arguments, _, size = _shapes(typed.scheme.on_qubits())
+                (budget := Budget(term.span)).spend(size)
+                inline(term, arguments, self._targets | dict(typed.targets), budget)
+        return typed.scheme.show(_LONGEST_TYPE)
 
     def compile(self, expression: str) -> CompiledTerm:
         term, typed = self._typed(expression)
@@ -94,7 +105,16 @@ class Module:
 
     def check(self) -> list[Diagnostic]:
         """Compile each first-order definition, a polymorphic one on qubits, and give the warnings."""
-        warnings: dict[Definition, Diagnostic] = {}
+        chosen_again: list[Diagnostic] = []
+        with listening(chosen_again.append):
+            failures = self._compile_all()
+        found: list[Diagnostic] = []
+        for definition in self._definitions.by_name.values():
+            found += [*definition.doubts, *([failures[definition]] if definition in failures else [])]
+        return found + chosen_again
+
+    def _compile_all(self) -> dict[Definition, Diagnostic]:
+        failures = {}
         too_large: set[Binder | Definition] = set()
         for definition, typed in self._definitions.typed.items():
             name = definition.binder.name
@@ -109,13 +129,18 @@ class Module:
                         raise
                     if isinstance(error, LimitError):
                         too_large.add(definition)
-                    warnings[definition] = _warning(name, error)
-        found: list[Diagnostic] = []
-        for definition in self._definitions.by_name.values():
-            found += map(_unequal_weights, self._definitions.typed[definition].chained_sums)
-            if definition in warnings:
-                found.append(warnings[definition])
-        return found
+                    failures[definition] = _warning(name, error)
+        return failures
+
+    def _report_doubts(self, targets: Iterable[Binder | Definition]) -> None:
+        """Give the warnings from reading these definitions, and those that they use."""
+        pending, seen = list(targets), set[Definition]()
+        while pending:
+            if isinstance(target := pending.pop(), Definition) and target not in seen:
+                seen.add(target)
+                pending += self._definitions.typed[target].targets.values()
+                for doubt in target.doubts:
+                    report(doubt)
 
     def outline(self) -> Outline:
         symbols, mentions = [], list[tuple[Span, Symbol]]()
@@ -135,9 +160,12 @@ class Module:
         source = Source.of(expression, "<expression>")
         with deep_terms(source.whole()):
             term = parse_expression(source)
-            return term, self._definitions.expression(term)
+            typed = self._definitions.expression(term)
+        self._report_doubts(typed.targets.values())
+        return term, typed
 
     def _build(self, definition: Definition) -> Circuit:
+        self._report_doubts([definition])
         return self._compile_definition(definition).circuit()
 
     def _compile_definition(self, definition: Definition) -> CompiledTerm:
@@ -170,16 +198,6 @@ def _warning(name: str, error: ProtoqError) -> Diagnostic:
     title = f"`{name}` needs known arguments: {error.message}"
     note = f"`{name}` is not a circuit by itself, but a call may be, since states are inlined before this is checked"
     return replace(error.diagnostic, title=title, notes=(*error.diagnostic.notes, note), severity="warning")
-
-
-def _unequal_weights(span: Span) -> Diagnostic:
-    error = ProtoqError(
-        "`M + N + P` means `(M + N) + P`, so its terms do not have equal weights",
-        span,
-        "the last term has probability 1/2",
-        help="bracket the sum if that is meant, or give each term an amplitude, such as `1/sqrt(3)`",
-    )
-    return replace(error.diagnostic, severity="warning")
 
 
 def _require_circuit_type(typed: Typed, span: Span) -> None:

@@ -1,17 +1,21 @@
-"""Parses Signe in either spelling. Layout is settled first: a definition starts at the margin."""
+"""Parses Signe in either spelling. Layout is settled first: a definition starts at the margin or after `;`."""
 
 from __future__ import annotations
 
 import cmath
 import re
+from contextlib import suppress
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 from lark import Token
 
-from protoq.diagnostics import ProtoqError, Source, Span
-from protoq.signe import scalars, syntax
+from protoq.diagnostics import Diagnostic, ProtoqError, Source, Span
+from protoq.diagnostics.warning import listening, report
+from protoq.signe import exponents, scalars, syntax
+from protoq.signe.doubts import short_exponent
 from protoq.signe.syntax import Binder, Definition, Name, Pattern, Scalar, Term, TypeSyntax
 from protoq.text.grammar import Grammar, SyntaxBuilder
 from protoq.text.scanning import UnfinishedError, scan
@@ -25,6 +29,7 @@ _CONTINUATION = re.compile(r"(?:then|else|in|let|if)\b|[^\w~]|[λπ0-9]")
 _ALIGNED_BINDING = re.compile(r"^ ++(?P<head>[\w'~(), ]++)=", re.MULTILINE)
 _KEYWORD = re.compile(r"(?<![\w'])(?:let|in|then|else)(?![\w'])")
 _BINDING_COMES_NEXT = re.compile(r"(?:(?<![\w'])let|[;{])\Z")
+_SEPARATOR = re.compile(r";[ \n]*+(?=[^;=]*:=)")
 
 
 def parse_module(source: Source) -> list[Definition]:
@@ -33,7 +38,7 @@ def parse_module(source: Source) -> list[Definition]:
     if not lines:
         return []
     margin = len(lines[0][0])
-    starts = [line.end() for line in lines if len(line[0]) <= margin]
+    starts = [line.end() for line in lines if len(line[0]) <= margin and (line is lines[0] or text[line.end()] != ";")]
     for start in starts[1:]:
         if found := _CONTINUATION.match(text, start):
             raise ProtoqError(
@@ -41,18 +46,38 @@ def parse_module(source: Source) -> list[Definition]:
                 Span(source, start, found.end()),
                 help="to go on with the definition above, indent this line",
             )
-    ends = [*starts[1:], len(text)]
-    return [_definition(Span(source, start, end), text[start:end]) for start, end in zip(starts, ends, strict=True)]
+    after = [found.end() for ends in pairwise([*starts, len(text)]) for found in _SEPARATOR.finditer(text, *ends)]
+    regions = pairwise(sorted([*starts, *after, len(text)]))
+    return [_definition(Span(source, start, end), text[start:end]) for start, end in regions]
 
 
 def parse_expression(source: Source) -> Term:
-    term: Term = _GRAMMAR.parse(source.whole(), "expression", _separate_bindings(scan(source.whole())))
+    term: Term
+    term, doubts = _parse(source.whole(), "expression", scan(source.whole()))
+    for doubt in doubts:
+        report(doubt)
     return term
 
 
+def _parse(region: Span, start: str, text: str) -> tuple[Any, list[Diagnostic]]:
+    """The syntax and its warnings. An exponent runs on only where the text makes no sense otherwise."""
+    text, doubts = _separate_bindings(text), list[Diagnostic]()
+    if powers := exponents.long_powers(text):
+        with suppress(ProtoqError), listening(doubts.append):
+            if exponents.has_only_phases(node := _GRAMMAR.parse(region, start, text)):
+                for found in powers:
+                    whole = Span(region.source, region.start + found.start(), region.start + found.end())
+                    short_exponent(whole, found.start("sign") - found.start())
+                return node, doubts
+        text, doubts = exponents.masked(text, powers), []
+    with listening(doubts.append):
+        return _GRAMMAR.parse(region, start, text), doubts
+
+
 def _definition(region: Span, text: str) -> Definition:
+    definition: Definition
     try:
-        definition: Definition = _GRAMMAR.parse(region, "definition", _separate_bindings(text))
+        definition, doubts = _parse(region, "definition", text)
     except ProtoqError as error:
         place, advice = error.diagnostic.span, error.diagnostic.help
         if isinstance(error, UnfinishedError):
@@ -60,10 +85,10 @@ def _definition(region: Span, text: str) -> Definition:
         if ":=" not in text:
             advice = "a definition is `name arguments := term`, perhaps with `: type` before the `:=`"
         elif place and text.startswith(":=", place.start - region.start) and text.count(":=") > 1:
-            advice = "a definition starts in the first column, and `let` binds with `=`"
+            advice = "a definition starts in the first column or after `;`, and `let` binds with `=`"
         error.diagnostic = replace(error.diagnostic, help=advice)
         raise
-    return definition
+    return replace(definition, doubts=tuple(doubts))
 
 
 def _separate_bindings(text: str) -> str:
@@ -147,6 +172,10 @@ class _Builder(SyntaxBuilder):
 
     def power(self, children: list[Term]) -> Term:
         return scalars.power(self.span(*children), scalars.value_of(children[0]), scalars.value_of(children[1]))
+
+    def long_power(self, children: list[Token]) -> Term:
+        span = self.span(children[0])
+        return scalars.calculated(span, lambda: exponents.value_of_power(scan(span)))
 
     def root(self, children: list[Any]) -> Term:
         return scalars.calculated(self.span(*children), lambda: cmath.sqrt(scalars.value_of(children[1])))

@@ -8,6 +8,7 @@ from dataclasses import replace
 from math import hypot, prod
 
 from protoq.diagnostics import ProtoqError, Span
+from protoq.signe import doubts
 from protoq.signe.syntax import Conditional, Ket, Name, Scalar, Scaled, Term
 
 CONSTANTS = {"i": 1j, "e": complex(cmath.e), "pi": complex(cmath.pi), "π": complex(cmath.pi)}
@@ -67,7 +68,7 @@ def power(span: Span, base: complex, exponent: complex) -> Scalar:
 def juxtaposed(span: Span, items: Sequence[Term]) -> Scalar:
     """A product such as `2 i sqrt(3)`."""
     factors: list[complex] = []
-    remaining = list(reversed(items))
+    remaining, first = list(reversed(items)), None
     while remaining:
         item = remaining.pop()
         if isinstance(item, Name) and item.name in FUNCTIONS and remaining:
@@ -76,7 +77,8 @@ def juxtaposed(span: Span, items: Sequence[Term]) -> Scalar:
             factors.append(value_of(item))
         else:
             raise ProtoqError("a scalar is not a function", span, help="to scale a term, put `*` between the two")
-    return replace(calculated(span, lambda: prod(factors)), factors=tuple(factors))
+        first = first or items[0].span.to(items[len(items) - len(remaining) - 1].span)
+    return replace(calculated(span, lambda: prod(factors)), factors=tuple(factors), first_factor=first)
 
 
 def call(function: Name, argument: Term) -> Scalar:
@@ -98,21 +100,27 @@ def scaled(span: Span, factor: complex, term: Term) -> Term:
 
 def negated(span: Span, term: Term) -> Term:
     if isinstance(term, Scalar) and term.factors:
-        first, *others = term.factors
-        return replace(calculated(span, lambda: -term.value), factors=(-first, *others))
+        (first, *others), leading = term.factors, term.first_factor and span.to(term.first_factor)
+        return replace(calculated(span, lambda: -term.value), factors=(-first, *others), first_factor=leading)
     return scaled(span, -1, term)
 
 
 def divided(span: Span, dividend: Term, divisor: Term) -> Term:
     """Division and juxtaposition go from left to right, so `a/b c` is `(a/b) c`."""
     first, *others = divisor.factors if isinstance(divisor, Scalar) and divisor.factors else [value_of(divisor)]
+    if isinstance(divisor, Scalar) and divisor.first_factor and prod(others) not in (1, -1):
+        doubts.divisor_then_factor(span, divisor.first_factor)
     if isinstance(dividend, Scalar):
         return calculated(span, lambda: dividend.value / first * prod(others))
     return scaled(span, calculated(span, lambda: prod(others) / first).value, dividend)
 
 
+def is_phase(term: Scaled) -> bool:
+    return _is_one(abs(term.factor) ** 2)
+
+
 def require_phase(term: Scaled) -> None:
-    if not _is_one(abs(term.factor) ** 2):
+    if not is_phase(term):
         summed = isinstance(term.term, Conditional) and term.term.keyword == "+"
         raise ProtoqError(
             f"a scalar alone must have modulus 1, and this one has modulus {abs(term.factor):.7g}",
@@ -147,9 +155,9 @@ def total(span: Span, signed: Sequence[tuple[int, Term]]) -> Term:
     nested = _superposition(summands[0][1].span.to(summands[count - 1][1].span), summands[:count])
     for summand in summands[count:-1]:
         nested = 1, _superposition(nested[1].span.to(summand[1].span), [nested, summand])[1]
-    whole = _superposition(span, [nested, summands[-1]])[1]
-    assert isinstance(whole, Conditional)
-    return replace(whole, chained=len(summands) > 2)
+    if len(summands) > 2:
+        doubts.nested_sum(span, [term.span for _, term in signed])
+    return _superposition(span, [nested, summands[-1]])[1]
 
 
 def _summands(signed: Sequence[tuple[int, Term]]) -> list[Summand]:

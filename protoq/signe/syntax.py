@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from protoq.diagnostics import Span
+from protoq.diagnostics import Diagnostic, Span
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -101,8 +101,6 @@ class Conditional(Node):
     condition: Term
     then: Term
     otherwise: Term
-    chained: bool = False
-    """Whether it is a sum `M + N + P` that is read as `(M + N) + P`."""
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -126,6 +124,7 @@ class Scalar(Node):
     """Whether it is `a^b` without brackets."""
     factors: tuple[complex, ...] = ()
     """Those of `a b c` without brackets, since a `/` before it divides by the first alone."""
+    first_factor: Span | None = None
 
 
 Term = Name | Ket | Tuple | Lambda | Application | Let | Conditional | Scaled | Annotated | Scalar
@@ -137,3 +136,5 @@ class Definition(Node):
     signature: Signature | None
     body: Term
     """With its parameters as lambdas."""
+    doubts: tuple[Diagnostic, ...] = ()
+    """The warnings that reading it gave."""
