@@ -7,7 +7,8 @@ the only gates on them are the same one-wire gates on each. Nothing is then lost
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Container, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache
 from itertools import pairwise
 
 from protoq.circuit.circuit import Action, Call, Wires
@@ -24,7 +25,7 @@ def bundles(
     """The bundle of each wire that is in one. No bundle goes on past a wire of `edges`."""
     wires = set(entering)
     # A wire is in `apart` if it does not go with the next one.
-    apart = {*edges, *_not_side_by_side(leaving, ())}
+    apart = {*edges, *_not_side_by_side(leaving)}
     apart.update(wire for wire, kind in entering.items() if entering.get(wire + 1) is not kind)
     apart.update(wire - 1 for wire in entering if wire - 1 not in entering)
     seen: set[Hashable] = set()
@@ -50,16 +51,17 @@ def guards(call: Call) -> int:
     return call.conditions + call.controls
 
 
-def _cuts(call: Call) -> set[int]:
+def _cuts(call: Call) -> frozenset[int]:
     """The positions among a call's wires at which no bundle may go on."""
     inputs, outputs = call.inputs, call.outputs
     cuts = {*range(guards(call) + 1), len(inputs), len(outputs)}
     if outputs is not inputs:
         cuts.update(index for index in range(1, len(outputs)) if outputs[index] is not outputs[index - 1])
-    return cuts
+    return frozenset(cuts)
 
 
-def _not_side_by_side(wires: Wires, cuts: Container[int]) -> set[int]:
+@lru_cache(maxsize=16)
+def _not_side_by_side(wires: Wires, cuts: frozenset[int] = frozenset()) -> set[int]:
     together = {
         first if first < second else second
         for index, (first, second) in enumerate(pairwise(wires), 1)

@@ -8,7 +8,7 @@ from math import inf, log10, nan
 from typing import TYPE_CHECKING, NamedTuple
 
 from protoq.draw.figures import COLOURS, FONT_SIZE, INK, figure_bytes, new_figure
-from protoq.draw.notation import show_name
+from protoq.draw.notation import SUPERSCRIPTS, show_name
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -57,6 +57,8 @@ def _panel(axes: Axes, xs: Sequence[float] | Sequence[str], panel: Panel) -> Non
         )  # fmt: skip
     if panel.counts and not beyond_doubles and _spreads(every):
         axes.set_yscale("log")
+        axes.yaxis.set_major_formatter(lambda y, _: "10" + str(round(log10(y))).translate(SUPERSCRIPTS))
+        axes.yaxis.set_minor_formatter("")
     elif panel.counts:
         axes.set_ylim(0, None)
         axes.yaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
@@ -95,6 +97,7 @@ def shares(parts: Sequence[tuple[str, int]], label: str, format: str) -> bytes:
     axes = figure.add_subplot()
     bars = axes.barh(range(len(ranked)), percents, height=0.7, color=COLOURS[0])
     axes.bar_label(bars, [f"{percent:.3g}%" for percent in percents], padding=3, fontsize=FONT_SIZE - 2, color=INK)
-    axes.set_yticks(range(len(ranked)), [show_name(name) for name, _ in ranked])
+    # A long label keeps its end, where the number of a line is.
+    axes.set_yticks(range(len(ranked)), [show_name(name[::-1])[::-1] for name, _ in ranked])
     axes.set(xlim=(0, 1.12 * max([1, *percents])), ylim=(len(ranked) - 0.4, -0.6), xlabel=label)
     return figure_bytes(figure, format)

@@ -86,7 +86,7 @@ class Layout:
     def name_of(self, kind: WireType, row: int) -> str:
         """Rows give wires their numbers only while each row holds one wire and every wire has a row."""
         if row in self.labels or not self.numbered:
-            return self.labels.get(row, "anc")
+            return self.labels.get(row) or f"anc {_width_tag(kind)}".strip()
         name = wire_name(kind, row)
         return name + "'" * (name in self.labels.values())
 
@@ -117,7 +117,7 @@ def lay_out(circuit: Circuit, names: Names | None = None) -> Layout:
 
 def arrange(drawn: Sketch) -> Layout:
     """Each operation as far left as it goes. Calls stay boxes, and the row of a wire that has ended is used again."""
-    rows = _Rows(drawn.entering, reuse=True)
+    rows = _Rows(drawn.entering, reuse=drawn.labels.keys() <= drawn.entering.keys())
     marks = [rows.mark(step) for step in drawn.steps]
     widths = {Cell(0, row): _width_tag(kind) for row, kind in enumerate(drawn.entering.values()) if _width_tag(kind)}
     columns = _pack(marks, int(bool(widths)), rows.count)

@@ -62,6 +62,13 @@ def input_names(circuit: Circuit, depth: int = 0) -> Names:
         return Names(_by_pattern(circuit.origin.pattern, circuit.input_shape))
     if depth > _DEEPEST_WRAPPER or len(circuit.actions) > _MOST_PARTS or not circuit.calls:
         return Names()
+    if "names" not in circuit.memo:
+        circuit.memo["names"] = _from_callees(circuit, depth)
+    names: Names = circuit.memo["names"]
+    return names
+
+
+def _from_callees(circuit: Circuit, depth: int) -> Names:
     found: dict[int, WireName | None] = {}
     waiting = set(range(len(circuit.input_types)))
     for action, wires in circuit.operations:

@@ -12,6 +12,8 @@ from protoq.circuit.shapes import BIT, QUBIT, WireType
 from protoq.diagnostics.errors import rounded
 from protoq.diagnostics.render import printable
 
+SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
 _LONGEST_NAME = 32
 _GREATEST_NUMERATOR = 1024
 _GREATEST_DENOMINATOR = 1024

@@ -13,7 +13,7 @@ from protoq.circuit.shapes import BIT, QUBIT
 from protoq.draw.canvas import DETAILS, RULES, Canvas, Point
 from protoq.draw.figures import COLOURS, FONT_SIZE, INK, text_width
 from protoq.draw.layout import Cell, Layout, Mark, folds
-from protoq.draw.notation import show_count
+from protoq.draw.notation import SUPERSCRIPTS, show_count
 from protoq.draw.planning import Summary
 from protoq.draw.sketch import Bundle, item_of
 from protoq.draw.symbols import Form, Symbol, links
@@ -36,7 +36,6 @@ _FILLS = {Form.GATE: "white", Form.BLOCK: "#e3eef7", Form.METER: "#f0f0f0"}
 _BAND, _RULE, _FAINT = "#fbe9d0", "#cccccc", "#555555"
 _DAGGERED = {"Sdg": "S†", "Tdg": "T†", "SXdg": "SX†"}
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
-_SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 _BYTES_PER_SYMBOL = 30_000
 
 
@@ -56,16 +55,14 @@ def draw_picture(planned: Layout | Summary, width: float = PAGE_WIDTH) -> Figure
 
 def _typeset(text: str) -> str:
     """Raise exponents, and give angles a true minus sign."""
-    text = re.sub(r"(?<=\d)\^(\d+)", lambda power: power[1].translate(_SUPERSCRIPTS), text)
+    text = re.sub(r"(?<=\d)\^(\d+)", lambda power: power[1].translate(SUPERSCRIPTS), text)
     return re.sub(r"(?<=[( ])-(?=[\dπ])", "−", text)
 
 
 def _face(symbol: Symbol) -> str:
     if symbol.form is Form.GATE:
         return _typeset(_DAGGERED.get(symbol.text, symbol.text))
-    return re.sub(
-        r"(?<= ×)10{6,}$", lambda n: "10" + str(len(n[0]) - 1).translate(_SUPERSCRIPTS), _typeset(symbol.text)
-    )
+    return re.sub(r"(?<= ×)10{6,}$", lambda n: "10" + str(len(n[0]) - 1).translate(SUPERSCRIPTS), _typeset(symbol.text))
 
 
 def _port_width(symbol: Symbol) -> float:

@@ -15,8 +15,8 @@ from protoq.draw.symbols import Form, Symbol, links
 TEXT_WIDTH = 6.5
 """Inches: the text of a paper."""
 
-_OPENING = r"""% This compiles alone. For a paper, copy what is between \begin{document} and \end{document},
-% and put the two lines that load tikz and quantikz in its preamble.
+_OPENING = r"""% This compiles alone. For a paper, copy the body of the document,
+% and put the two lines that load TikZ and its library in the preamble.
 \documentclass[border=4pt,varwidth=500cm]{standalone}
 \usepackage{tikz}
 \usetikzlibrary{quantikz}
@@ -29,17 +29,17 @@ _SMALL_LETTER = 4.4
 _GAP = 7.0
 
 _SPECIAL = {
-    **{char: "\\" + char for char in "#$%&_{}"},
+    **{char: "\\" + char for char in "#%&_{}"},
     **{char: rf"\ensuremath{{{math}}}" for char, math in {
         "\\": r"\backslash", "<": "<", ">": ">", "|": "|", "~": r"\sim", "×": r"\times", "†": r"^\dagger", "'": "'",
-        "ς": r"\varsigma", "ο": "o", "ℓ": r"\ell", "µ": r"\mu", "ϕ": r"\phi",
+        "$": r"\mathdollar", "ς": r"\varsigma", "ο": "o", "ℓ": r"\ell", "µ": r"\mu", "ϕ": r"\phi",
     }.items()},
     "^": r"\^{}", '"': "''", "`": r"\`{}", "-": "{-}", "…": r"\dots{}", "ß": r"\ss{}", "æ": r"\ae{}", "ø": r"\o{}",
 }  # fmt: skip
 _GREEK = re.compile(r"GREEK (?:SMALL LETTER (\w+)|CAPITAL LETTER (GAMMA|DELTA|THETA|LAMDA|XI|PI|SIGMA|PHI|PSI|OMEGA))")
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0304\u0307\u0308\u030a\u030c\u0327", "`'^~=.\"rvc", strict=True))
 _SIGNS = {
-    Form.DOT: (r"\control{}", "phase"),
+    Form.DOT: (r"\control{}", "phase, minimum size=5pt"),
     Form.TARGET: (r"\targ{}", "circlewc"),
     Form.CROSS: (r"\targX{}", "crossx2"),
     Form.METER: (r"\meter{}", "meter"),
@@ -104,7 +104,7 @@ def _wire(kind: WireType | None) -> str:
 
 def _width(symbol: Symbol) -> float:
     if symbol.form in (Form.GATE, Form.BLOCK, Form.STATE):
-        return max(_LETTER * len(symbol.text) + 8, 15) + 2 * _ports_width(symbol)
+        return max(_LETTER * len(symbol.text) + 8, 15) + _ports_width(symbol)
     return 20 if symbol.form in (Form.METER, Form.GROUND) else 10
 
 
@@ -205,5 +205,7 @@ class _Figure:
             if found := [str(i + 1) for i in range(symbol.height) if _wire(before[symbol.top + i]) == wanted]:
                 options.append(f"{key}={{{','.join(found)}}}")
         options += ["style={fill=blue!8}"] * (symbol.form is Form.BLOCK)
-        size = f"[{_width(symbol):.0f}pt]" * bool(symbol.ports)
-        return rf"\gate{f'[{options_text}]' if (options_text := ', '.join(options)) else ''}{size}{{{_face(symbol)}}}"
+        listed = f"[{', '.join(options)}]" * bool(options)
+        longest = escape(max(symbol.ports, key=len, default=""))
+        room_for_ports = rf"\hphantom{{\text{{\scriptsize {longest}}}}}\;" * bool(symbol.ports)
+        return rf"\gate{listed}{{{room_for_ports}{_face(symbol)}}}"

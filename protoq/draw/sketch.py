@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from protoq.circuit.circuit import Action, Call, Circuit, Wires
 from protoq.circuit.shapes import WireType
-from protoq.draw.bundling import Operation, bundles, guards
+from protoq.draw.bundling import NARROWEST, Operation, bundles, guards
 from protoq.draw.naming import Names, port_names
 from protoq.draw.notation import wire_name
 
@@ -46,7 +46,7 @@ class Step(NamedTuple):
 class Sketch:
     entering: dict[int, WireType]
     labels: dict[int, str]
-    """Of entering wires. One with none is called after its row."""
+    """A wire with none is called after its row. A wire that starts later and has one keeps its row to itself."""
     steps: list[Step]
     leaving: dict[int, str] = field(default_factory=dict)
     """The outputs in order, with their positions."""
@@ -81,7 +81,15 @@ def excerpt(operations: Sequence[Operation], names: Names, inputs: int) -> Sketc
             kinds.pop(wire, None)
     entering = dict(sorted(kinds.items()))
     runs = bundles(operations, entering, (), [*names.edges(), inputs - 1])
-    return _Sketcher(runs).sketch(operations, entering, names, inputs, label_all=True)
+    found = _Sketcher(runs).sketch(operations, entering, names, inputs, label_all=True)
+    for step in found.steps:
+        for wire in step.wires[len(step.inputs) :]:
+            found.labels[wire] = _ancilla(wire, runs, inputs)
+    return found
+
+
+def _ancilla(wire: int, runs: Mapping[int, range], inputs: int) -> str:
+    return f"anc[{_range(wire - inputs, runs.get(wire, [wire])[-1] - inputs)}]"
 
 
 class _Sketcher:
@@ -105,7 +113,7 @@ class _Sketcher:
             if (name := names.at(wire)) is not None:
                 labels[wire] = name.through(names.at(last) or name)
             elif wire >= inputs:
-                labels[wire] = f"anc[{_range(wire - inputs, last - inputs)}]"
+                labels[wire] = _ancilla(wire, self.runs, inputs)
             elif label_all:
                 labels[wire] = wire_name(item_of(kind) or kind, wire) + f"..{last}" * (last > wire)
         steps = [self.step(action, wires) for action, wires in operations if self.shows(action, wires)]
@@ -124,7 +132,7 @@ class _Sketcher:
         return self.kinds.setdefault((item, count), Bundle(item.name, item, count))
 
     def step(self, action: Action, wires: Wires) -> Step:
-        if not self.runs:
+        if not self.runs or (len(wires) < NARROWEST and self.runs.keys().isdisjoint(wires)):
             return Step.of(action, wires)
         if id(wires) not in self.places:
             self.places[id(wires)] = list(_places(wires, self.runs))

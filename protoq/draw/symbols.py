@@ -92,11 +92,12 @@ def _blocks(text: str, rows: Sequence[int], ports: Sequence[str] = ()) -> Iterat
     """One box for each run of neighbouring rows, so that no box hides a wire that it does not touch."""
     port = {row: ports[index] if ports else str(index) for index, row in enumerate(rows)}
     in_order = not ports and list(rows) == list(range(rows[0], rows[0] + len(rows)))
-    for _, pairs in groupby(enumerate(sorted(rows)), lambda pair: pair[1] - pair[0]):
-        run = [row for _, row in pairs]
-        yield Symbol(
-            Form.BLOCK, run[0], text, height=len(run), ports=() if in_order else tuple(map(port.__getitem__, run))
-        )
+    runs = [[row for _, row in pairs] for _, pairs in groupby(enumerate(sorted(rows)), lambda pair: pair[1] - pair[0])]
+    for run in runs:
+        # Where every wire is labelled, the name need only be on the largest box.
+        caption = "" if ports and run is not max(runs, key=len) else text
+        labels = () if in_order else tuple(map(port.__getitem__, run))
+        yield Symbol(Form.BLOCK, run[0], caption, height=len(run), ports=labels)
 
 
 def links(symbols: Sequence[Symbol]) -> Iterator[tuple[int, int, bool]]:

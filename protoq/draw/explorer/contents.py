@@ -14,36 +14,36 @@ from itertools import count
 from math import remainder, tau
 from typing import Any
 
-from protoq.circuit.builder import Builder
 from protoq.circuit.circuit import Action, Barrier, Call, Circuit
 from protoq.circuit.counting import qubits, tally
-from protoq.circuit.hierarchy import resolve
 from protoq.circuit.non_clifford import non_clifford, non_clifford_of
 from protoq.circuit.profiling import own_gates, place_of, run_counts
 from protoq.circuit.shapes import BIT, QUBIT, WireType
 from protoq.diagnostics import Source, Span
 from protoq.diagnostics.render import printable
 from protoq.draw.explorer import paging
+from protoq.draw.explorer.splicing import spliced, target
 from protoq.draw.layout import Layout, Mark
 from protoq.draw.naming import Names, input_names, port_names
 from protoq.draw.notation import call_caption, gate_caption, show_angle, show_name
 from protoq.draw.sketch import Bundle, item_of
 from protoq.draw.symbols import links
-from protoq.draw.unfolding import boxes, is_wrapper, unwrap
+from protoq.draw.unfolding import boxes, unwrap
 from protoq.resources.progress import progress
 from protoq.text.numerals import show_whole
 
 _MOST_BYTES = 8_000_000
 _BYTES_FOR_PARTS = 3_000_000
 _BYTES_FOR_ONE = 2_500_000
-_BYTES_FOR_NAMESAKES = 500_000
-"""For the drawings of all the subcircuits of one name, after the costliest."""
-_BYTES_PER_OPERATION = 10
+_BYTES_FOR_NAMESAKES = 300_000
+"""For the drawings of all the subcircuits of one name, after the costliest and the major ones."""
+_MAJOR = 20
+"""A subcircuit is major if it has over one part in this many of all the gates."""
+_BYTES_PER_OPERATION = 30
 """Pages that look alike take no room, but they take time."""
 _BYTES_PER_PART = 330
 _MOST_LINES = 60
 _MOST_KINDS = 8
-_MOST_TO_SPLICE = 64
 _CONTEXT = 4
 _LONGEST_LINE = 240
 _WIRE_CLASSES: dict[WireType | None, str] = {QUBIT: "qubit", BIT: "bit"}
@@ -86,34 +86,6 @@ def contents(whole: Circuit) -> dict[str, Any]:
     return _Contents(whole).gather()
 
 
-def _target(call: Call) -> tuple[Circuit, int]:
-    """What a box opens on, and how often it runs that, past the wrappers that its caption shows."""
-    circuit, times = resolve(call), call.repeats
-    while is_wrapper(circuit):
-        circuit, times = resolve(circuit.calls[0]), times * circuit.calls[0].repeats
-    return circuit, times
-
-
-def _is_plumbing(call: Call) -> bool:
-    made = not (call.circuit.name or call.circuit.origin or isinstance(call, Barrier))
-    return made and call.repeats == 1 and not is_wrapper(call.circuit) and len(resolve(call).actions) <= _MOST_TO_SPLICE
-
-
-def _spliced(circuit: Circuit) -> Circuit:
-    while len(circuit.actions) <= _MOST_TO_SPLICE and any(map(_is_plumbing, circuit.calls)):
-        builder = Builder(circuit.input_shape)
-        builder.phase, place = circuit.phase, dict(enumerate(builder.inputs))
-        for action, wires in circuit.operations:
-            if isinstance(action, Call) and _is_plumbing(action):
-                taken = [place[wire] for wire in wires[: len(action.inputs)]]
-                outputs = builder.inline(replace(resolve(action), conjugation=False), taken)
-                place.update(zip(wires, outputs, strict=False))
-            else:
-                builder.replay(action, wires, place)
-        circuit = builder.finish([place[wire] for wire in circuit.outputs], circuit.output_shape)
-    return circuit
-
-
 class _Contents:
     def __init__(self, whole: Circuit) -> None:
         self.runs = run_counts(whole)
@@ -122,11 +94,15 @@ class _Contents:
         self.drawings, self.gates = _Table(), _Table()
         self.sources: dict[Source, tuple[int, dict[int, str]]] = {}
         self.spent = 0
+        self.wrapped: dict[Action, Action] = {}
         self.gate_numbers: dict[tuple[Action, Span | None], int] = {}
 
     @property
     def size(self) -> int:
         return self.spent + self.drawings.size + self.gates.size
+
+    def cost(self, circuit: Circuit) -> int:
+        return self.runs[circuit] * tally(circuit).size
 
     def costliest(self, whole: Circuit) -> Iterator[_Part]:
         """As many subcircuits as there is room for, each after one that calls it."""
@@ -138,28 +114,29 @@ class _Contents:
             _, _, circuit, call, outer = heappop(waiting)
             yield (
                 part := _Part(
-                    circuit, _spliced(circuit), call, place_of(call if circuit is whole else unwrap(call)) or outer
+                    circuit, spliced(circuit), call, place_of(call if circuit is whole else unwrap(call)) or outer
                 )
             )
             for call in boxes(part.shown):
-                if (callee := _target(call)[0]) not in seen:
+                if (callee := target(call)[0]) not in seen:
                     seen.add(callee)
-                    heappush(waiting, (-self.runs[callee] * tally(callee).size, next(order), callee, call, part.place))
+                    heappush(waiting, (-self.cost(callee), next(order), callee, call, part.place))
 
     def gather(self) -> dict[str, Any]:
         described = []
         for part in self.parts:
             described.append(self.describe(part, lines=_MOST_LINES if self.size < _BYTES_FOR_PARTS else 1))
             self.spent += len(encode(described[-1]))
-        for_name: dict[str, int] = {}
+        spare: dict[str, int] = {}
         with progress("drawing subcircuits", len(self.parts)) as task:
             for part, entry in zip(self.parts, described, strict=True):
-                room, before = min(for_name.get(entry["name"], _BYTES_FOR_ONE), _MOST_BYTES - self.size), self.size
-                if room > 0:
-                    entry["pages"] = self.pages(part, before + room)
-                for_name[entry["name"]] = (
-                    room - (self.size - before) if entry["name"] in for_name else _BYTES_FOR_NAMESAKES
+                major = entry["name"] not in spare or self.cost(part.circuit) * _MAJOR > self.cost(
+                    self.parts[0].circuit
                 )
+                before, left = self.size, spare.setdefault(entry["name"], _BYTES_FOR_NAMESAKES)
+                if (room := min(_BYTES_FOR_ONE if major else left, _MOST_BYTES - before)) > 0:
+                    entry["pages"] = self.pages(part, before + room)
+                spare[entry["name"]] -= 0 if major else self.size - before
                 task.advance()
         return {
             "parts": described,
@@ -174,7 +151,7 @@ class _Contents:
         circuit, call = part.circuit, part.call if part is self.parts[0] else unwrap(part.call)
         calls = Counter[int]()
         for inner in boxes(part.shown):
-            callee, times = _target(inner)
+            callee, times = target(inner)
             if callee in self.index:
                 calls[self.index[callee]] += times * part.shown.uses[inner]
         kinds = Counter(tally(circuit).gates).most_common(_MOST_KINDS)
@@ -223,26 +200,29 @@ class _Contents:
 
     def pages(self, part: _Part, limit: int) -> list[Any]:
         """The first and last operation, the drawing and the labels of each page for which there is room."""
-        circuit = part.shown
+        # A box is drawn with the modifiers of its wrappers, but its costs are those of the call as it stands.
+        drawn: dict[Action, Action] = {call: unwrap(call) for call in boxes(part.shown)}
+        self.wrapped.update({box: call for call, box in drawn.items()})
+        circuit = replace(part.shown, actions=[drawn.get(action, action) for action in part.shown.actions])
         names = input_names(part.circuit) if part is self.parts[0] else port_names(part.call)
         if (layout := paging.whole(circuit, names)) is not None:
             return [self.page(part, range(len(circuit.actions)), layout)]
-        return self.some_pages(part, names, paging.spans(circuit), limit)
+        return self.some_pages(part, circuit, names, paging.spans(circuit), limit)
 
-    def some_pages(self, part: _Part, names: Names, spans: Sequence[range], limit: int) -> list[Any]:
+    def some_pages(self, part: _Part, circuit: Circuit, names: Names, spans: Sequence[range], limit: int) -> list[Any]:
         """Those that show something for the first time come first, so that each line and callee can be reached."""
         seen: set[object] = set()
         novel = []
         for span in spans:
-            actions = dict.fromkeys(part.shown.actions[span.start : span.stop])
+            actions = dict.fromkeys(circuit.actions[span.start : span.stop])
             known = len(seen)
-            seen.update(unwrap(a).circuit.name if isinstance(a, Call) else a.span for a in actions)
+            seen.update(a.circuit.name if isinstance(a, Call) else a.span for a in actions)
             novel.append(len(seen) > known or span is spans[0] or span is spans[-1])
         made = {}
         for index in sorted(range(len(spans)), key=lambda index: not novel[index]):
             if self.size > limit:
                 break
-            made[index] = self.page(part, spans[index], paging.page(part.shown, names, spans[index]))
+            made[index] = self.page(part, spans[index], paging.page(circuit, names, spans[index]))
         return [made[index] for index in sorted(made)]
 
     def page(self, part: _Part, span: range, layout: Layout) -> list[Any]:
@@ -257,19 +237,23 @@ class _Contents:
             "marks": [self.mark(part, mark) for mark in layout.marks],
             "outputs": layout.right_captions,
         }  # fmt: skip
-        labels = list(layout.left_captions(layout.inputs, first=True).values())
-        page = [span.start, span.stop, self.drawings.number(drawing), labels]
+        labels = layout.labels | layout.left_captions(layout.inputs, first=True)
+        page = [
+            span.start,
+            span.stop,
+            self.drawings.number(drawing),
+            [labels.get(row, "") for row in range(layout.rows)],
+        ]
         self.spent += max(len(encode(page)), _BYTES_PER_OPERATION * len(layout.marks))
         return page
 
     def mark(self, part: _Part, mark: Mark) -> list[Any]:
-        action, text = mark.action, None
-        if isinstance(action, Call) and not isinstance(action, Barrier):
-            text = call_caption(unwrap(action))
-        if (key := (action, part.place)) not in self.gate_numbers:
-            self.gate_numbers[key] = self.gates.number(self.gate(action, part.place))
+        if (key := (mark.action, part.place)) not in self.gate_numbers:
+            self.gate_numbers[key] = self.gates.number(
+                self.gate(self.wrapped.get(mark.action, mark.action), part.place)
+            )
         symbols = [
-            (s.form.name.lower(), s.top, s.height, text if text and s.text else s.text, s.ports) for s in mark.symbols
+            (shown.form.name.lower(), shown.top, shown.height, shown.text, shown.ports) for shown in mark.symbols
         ]
         joins = [(top, bottom, int(classical)) for top, bottom, classical in links(mark.symbols)]
         return [mark.column, self.gate_numbers[key], symbols, joins]
@@ -278,7 +262,7 @@ class _Contents:
         if isinstance(action, Barrier):
             return {"title": "barrier"}
         if isinstance(action, Call):
-            callee, times = _target(action)
+            callee, times = target(action)
             opens = self.index.get(callee)
             size, t = times * tally(callee).size, times * non_clifford(callee).t
             return {"title": call_caption(unwrap(action)), "opens": opens, "size": show_whole(size), "t": show_whole(t)}

@@ -1,7 +1,7 @@
 // Draws one page of a subcircuit, whose rows and columns are already chosen, folded to the room there is.
 
 const BOX = 22;
-const GAP = 9;
+const GAP = 11;
 const LEAD = 10;
 const SIGN_WIDTHS = { dot: 8, target: 14, cross: 10, ground: 14, barrier: 4, meter: 26 };
 const ruler = document.createElement("canvas").getContext("2d");
@@ -95,7 +95,7 @@ function evenFolds(widths, room) {
   return starts.map((start, i) => [start, starts[i + 1] ?? widths.length]);
 }
 
-function drawPage(drawing, labels, room, goesOn) {
+function drawPage(drawing, labels, room, goesOn, isExcerpt) {
   const reaches = Array(drawing.columns).fill(GAP);
   for (const [column, , symbols] of drawing.marks) {
     reaches[column] = Math.max(reaches[column], ...symbols.map((symbol) => symbolWidth(symbol) + GAP));
@@ -106,18 +106,17 @@ function drawPage(drawing, labels, room, goesOn) {
   }
   const left = widest(labels) + 8 + LEAD;
   const right = Math.max(widest(Object.values(drawing.outputs), 10.5), 12) + 8 + LEAD;
-  const sheet = { drawing, labels, reaches, widths, left, right, goesOn, pitch: drawing.rows > 12 ? 28 : 36 };
+  const sheet = { drawing, labels, reaches, widths, left, right, goesOn, isExcerpt, pitch: drawing.rows > 12 ? 28 : 36 };
   const folds = evenFolds(widths, room - left - right).map(([start, stop]) => drawFold(sheet, start, stop));
   // A small circuit is shown larger.
-  const scale = folds.length === 1 && drawing.rows <= 12 ? Math.min(Math.max(room / folds[0].viewBox.baseVal.width, 1), 1.45) : 1;
+  const scale = folds.length === 1 && drawing.rows <= 12 ? Math.min(Math.max(room / folds[0].viewBox.baseVal.width, 1), 1.6) : 1;
   for (const fold of folds) fold.setAttribute("width", Math.floor(fold.viewBox.baseVal.width * scale));
   return folds;
 }
 
-function drawFold({ drawing, labels, reaches, widths, left, right, goesOn, pitch }, start, stop) {
+function drawFold({ drawing, labels, reaches, widths, left, right, goesOn, isExcerpt, pitch }, start, stop) {
   const marks = [...drawing.marks.entries()].filter(([, [column]]) => column >= start && column < stop);
-  const wires = drawing.wires.filter(([, from, to]) => from < stop && to >= start);
-  const used = new Set(wires.map(([row]) => row));
+  const used = new Set();
   const states = new Map();
   for (const [, [column, , symbols]] of marks) {
     for (const symbol of symbols) {
@@ -125,6 +124,8 @@ function drawFold({ drawing, labels, reaches, widths, left, right, goesOn, pitch
       if (symbol[0] === "state") states.set(`${column} ${symbol[1]}`, symbolWidth(symbol) / 2);
     }
   }
+  const wires = drawing.wires.filter(([row, from, to]) => from < stop && to >= start && (!isExcerpt || used.has(row)));
+  for (const [row] of wires) used.add(row);
   const places = new Map([...used].sort((a, b) => a - b).map((row, i) => [row, 18 + i * pitch]));
   const yOf = (row) => places.get(row);
   const edges = [left];
@@ -138,11 +139,12 @@ function drawFold({ drawing, labels, reaches, widths, left, right, goesOn, pitch
     const x2 = to >= stop ? end : centre(to) - (states.get(`${to} ${row}`) ?? 0);
     const d = (kind === "bit" ? [-1.5, 1.5] : [0]).map((shift) => `M${x1} ${y + shift}H${x2}`).join("");
     fold.append(svg("path", { class: `${kind}${bundled && kind !== "bit" ? " bundle" : ""}`, d }));
-    if (from < start && labels[row]) fold.append(svg("text", { class: "label", x: x1 - 6, y }, labels[row]));
+    const label = { class: from < start ? "label" : "label unborn", x: left - LEAD - 6, y };
+    if (labels[row]) fold.append(svg("text", label, labels[row]));
     const ending = stop < drawing.columns || goesOn ? "⋯" : drawing.outputs[row];
     if (to >= stop && ending) fold.append(svg("text", { class: "small", x: end + 5, y }, ending));
   }
-  for (const [column, row, text] of drawing.tags.filter(([column]) => column >= start && column < stop)) {
+  for (const [column, row, text] of drawing.tags.filter(([column, row]) => column >= start && column < stop && used.has(row))) {
     const [x, y] = [edges[column - start] + reaches[column] + 2, yOf(row)];
     if (text[0] === "/") fold.append(svg("path", { d: `M${x - 3} ${y + 6}l6 -12` }));
     fold.append(svg("text", { class: "small", x: x + 5 * (text[0] === "/"), y: y - 8 }, text.replace(/^\//, "")));

@@ -70,9 +70,9 @@ function showHeader() {
   );
   const share = showShare(BigInt(part.runs) * BigInt(part.size), BigInt(parts[0].size));
   const runs = part.runs === "1" ? "once" : `${showCount(part.runs)} times`;
-  const kinds = part.kinds.slice(0, 4).map(([name, count]) => `${showCount(count)} ${name}`);
-  const listed = kinds.join(" · ") + (part.kinds.length > kinds.length ? " · …" : "");
+  const listed = part.kinds.map(([name, count]) => `${showCount(count)} ${name}`).join(" · ");
   byId("about").textContent = state.trail.length > 1 ? `Runs ${runs} in all, which is ${share} of the gates.` : listed;
+  byId("about").title = listed;
 }
 
 function showDrawing() {
@@ -82,10 +82,11 @@ function showDrawing() {
   let folds = [];
   if (pages.length) {
     const [start, stop, drawing, labels] = pages[state.page];
-    if (drawings[drawing].rows) folds = drawPage(drawings[drawing], labels, area.clientWidth - 41, stop < part.operations);
+    const [room, isExcerpt] = [area.clientWidth - 41, stop - start < part.operations];
+    if (drawings[drawing].rows) folds = drawPage(drawings[drawing], labels, room, stop < part.operations, isExcerpt);
     else notes.push("No wires and no gates.");
     const next = pages[state.page + 1]?.[0] ?? part.operations;
-    if (stop - start < part.operations) notes.push("A page shows only the wires that its gates touch, and not the order of the outputs.");
+    if (isExcerpt) notes.push("Wires that these gates do not touch are left out, and so is the order of the outputs.");
     if (next > stop) notes.push(`The next ${plural(next - stop, "operation")} did not fit in this file.`);
     byId("position").textContent = `${showCount(start + 1)}–${showCount(stop)} of ${plural(part.operations, "operation")}`;
   } else {

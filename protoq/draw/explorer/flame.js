@@ -3,12 +3,14 @@
 const FRAME = 24;
 const NARROWEST_FRAME = 0.004;
 const DEEPEST_FRAME = 10;
+const DEEPEST_RECURSION = 200;
 const MOST_CALLERS = 4;
 const MOST_COSTS = 7;
 
 // A frame holds some subcircuits, each with how often it runs there and a trail that leads to it.
-function childrenOf(members, metric) {
-  const children = new Map();
+// Where a name calls itself, the inner runs stay in the frame of the outer ones.
+function childrenOf(members, metric, depth = 0, children = new Map()) {
+  const inner = new Map();
   const add = (key, shared, cost, trail) => {
     if (!children.has(key)) children.set(key, { key, ...shared, cost: 0n, most: -1n, members: new Map() });
     const child = children.get(key);
@@ -19,15 +21,20 @@ function childrenOf(members, metric) {
   for (const [index, { runs, trail }] of members) {
     for (const [callee, times] of parts[index].calls) {
       const [{ name, [metric]: each }, calls, longer] = [parts[callee], runs * BigInt(times), [...trail, callee]];
-      const child = add(nameKey(name), { name }, calls * BigInt(each), longer);
-      child.calls = (child.calls ?? 0n) + calls;
-      const member = child.members.get(callee) ?? { runs: 0n, trail: longer };
-      child.members.set(callee, { ...member, runs: member.runs + calls });
+      let group = inner;
+      if (name !== parts[index].name || depth >= DEEPEST_RECURSION) {
+        const child = add(nameKey(name), { name }, calls * BigInt(each), longer);
+        child.calls = (child.calls ?? 0n) + calls;
+        group = child.members;
+      }
+      const member = group.get(callee) ?? { runs: 0n, trail: longer };
+      group.set(callee, { ...member, runs: member.runs + calls });
     }
     for (const [line, size, t] of parts[index].lines) {
       add(lineKey(line), { line }, runs * BigInt(metric === "t" ? t : size), trail);
     }
   }
+  if (inner.size) return childrenOf(inner, metric, depth + 1, children);
   return [...children.values()].filter(({ cost }) => cost).sort((a, b) => (a.cost < b.cost) - (a.cost > b.cost));
 }
 
@@ -59,7 +66,7 @@ function drawFlame(trail, metric) {
     depth = Math.max(depth, level + 1);
     const style = { top: `${level * FRAME}px`, left: `${100 * left}%`, width: `${100 * width}%` };
     const room = width * byId("flame").clientWidth - 8;
-    const captions = [titleOf(frame), ...(frame.line ? [String(frame.line[1])] : [])];
+    const captions = [titleOf(frame), ...(frame.line ? [`line ${frame.line[1]}`, `${frame.line[1]}`] : [])];
     const caption = captions.find((text) => textWidth(text, 12) < room) ?? (frame.name && room > 24 ? frame.name : "");
     frames.push(frameButton(frame, kind, whole, metric, style, caption));
   };

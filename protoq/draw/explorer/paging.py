@@ -18,7 +18,7 @@ _ROWS = 18
 _STEPS = 90
 _WIDE_CALL = 12
 """A call on more wires than this is taken to bundle them."""
-_WIDE_CALLS = 20
+_WIDE_CALLS = 10
 
 
 def whole(circuit: Circuit, names: Names) -> Layout | None:
@@ -27,6 +27,14 @@ def whole(circuit: Circuit, names: Names) -> Layout | None:
         len(circuit.actions) > _MOST_OPERATIONS_TO_TRY_WHOLE
         or sum(map(len, circuit.operands)) > _MOST_WIRES_TO_TRY_WHOLE
     ):
+        return None
+    joined = {
+        wire
+        for action, wires in circuit.operations
+        if len(wires) > 1 and not isinstance(action, Call)
+        for wire in wires
+    }
+    if len(joined) > _STEPS_OF_A_WHOLE // 2:
         return None
     drawn = sketch(circuit, names)
     if len(drawn.steps) > _STEPS_OF_A_WHOLE or len(drawn.entering) > _ROWS_OF_A_WHOLE:
