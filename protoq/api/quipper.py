@@ -108,6 +108,10 @@ class QuipperProgram(Program):
         scope = self._module.scope.copy()
         scope.values[ITEM] = item_function()
         bindings = [Binding(variable, item(written, index, value)) for index, value in enumerate(values)]
+        if isinstance(written, surface.List):
+            # A circuit has no value to print, so it goes by how it was written.
+            pairs = zip(values, written.items, strict=True)
+            values = [own.span.text if isinstance(value, Circuit | results.Opaque) else value for value, own in pairs]
         return [(value, self._within(scope, binding)) for value, binding in zip(values, bindings, strict=True)]
 
     def _within(self, scope: Scope, binding: Binding | None) -> QuipperProgram:
