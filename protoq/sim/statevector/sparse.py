@@ -29,6 +29,11 @@ from protoq.sim.classical import (
 from protoq.sim.statevector.dense import Amplitudes, StateVector, require_room, root_matrix
 from protoq.sim.statevector.mixture import Mixture
 
+_MOST_DROPPED = 1e-11
+_ONE_ROUNDING = 1e-31
+_MERE_NOISE = 1e-30
+"""A loss in one gate that is not counted, since rounding alone would reach any total in a long circuit."""
+
 
 class SparseState(BasisStates):
     def __init__(self) -> None:
@@ -38,6 +43,8 @@ class SparseState(BasisStates):
         self.bits: set[int] = set()
         self.sampled = False
         """Whether this is one branch picked at random, so that its weights are not those of the whole run."""
+        self.dropped = 0.0
+        """The amplitude taken for rounding so far. Tiny turns add up, so once it is much, far less is dropped."""
 
     def weights(self) -> Weights:
         weights: Weights = self.amplitudes.real**2 + self.amplitudes.imag**2
@@ -109,7 +116,11 @@ class SparseState(BasisStates):
             return
         first, pairs = self._pairs(self.masks.pop(wires[-1]))
         pairs = np.where(self.flags(enabled)[first], matrix @ pairs, pairs)
-        values, kept = np.nonzero(pairs.real**2 + pairs.imag**2 > ROUNDING)
+        weights = pairs.real**2 + pairs.imag**2
+        large = weights > (ROUNDING if self.dropped < _MOST_DROPPED else _ONE_ROUNDING)
+        values, kept = np.nonzero(large)
+        if len(kept) < weights.size and (lost := float(weights.sum(where=~large))) > _MERE_NOISE:
+            self.dropped += lost**0.5
         self.select(first[kept])
         self.amplitudes = pairs[values, kept]
         self.masks[wires[-1]] = pack(values == 1)
