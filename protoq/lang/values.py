@@ -26,8 +26,7 @@ NULLARY: dict[types.Constructor, Value] = {types.UNIT_VALUE: (), types.TRUE: Tru
 _BYTES_PER_WIRE = 250
 
 
-def from_items(items: Sequence[Value]) -> Value:
-    rest: Value = None
+def from_items(items: Sequence[Value], rest: Value = None) -> Value:
     for item in reversed(items):
         rest = (item, rest, None)
     return rest

@@ -143,7 +143,8 @@ class Grammar:
         label = f"expected {expected}" if expected else ""
         # Where a name would do, a word is unexpected only if it is a keyword.
         misused = found.isalpha() and found.islower() and self._words[:1] and self._words[0] in accepted
-        hint = f"`{found}` is a keyword, so it cannot be a name" if misused and text[offset - 1] != "\n" else None
+        starts_line = text[:offset].rstrip(" ").endswith("\n")
+        hint = f"`{found}` is a keyword, so it cannot be a name" if misused and not starts_line else None
         return ProtoqError(f"unexpected {described}", place(offset, len(found)), label, also=unclosed, help=hint)
 
     def _accepted(self, prefix: str, start: str | None) -> set[str]:

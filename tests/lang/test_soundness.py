@@ -15,7 +15,7 @@ def canonical(circuit):
         (
             (canonical(action.circuit), action.inverted, action.conditions, action.controls, action.repeats)
             if isinstance(action, Call)
-            else (action.name, action.parameters, action.span.start),
+            else (action.name, action.parameters, action.span and action.span.start),
             [names.setdefault(wire, len(names)) for wire in wires],
         )
         for action, wires in circuit.operations

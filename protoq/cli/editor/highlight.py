@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any, ClassVar
 
-from pygments.lexer import RegexLexer, bygroups, words
+from pygments.lexer import RegexLexer, bygroups, include, words
 from pygments.token import Comment, Keyword, Name, Number, Operator, Punctuation, String, Text
 
 from protoq.lang.builtins import VALUES
@@ -13,6 +13,8 @@ KEYWORDS = [
     *["def", "type", "data", "wire", "gate", "import", "as", "check", "stabilizer"],
     *["let", "in", "if", "then", "else", "case", "of", "lift", "force", "box", "left", "right", "true", "false"],
 ]
+BLOCK_WORDS = ["do", "for", "return", "compute", "use"]
+"""Ordinary names anywhere but in a block."""
 _WORD_END = r"(?![\w'])"
 
 
@@ -28,6 +30,7 @@ class ProtoqLexer(RegexLexer):
             (r"\{-", Comment.Multiline, "comment"),
             (r'"(?:[^"\\\n]|\\.)*"?', String),
             (r"(def)(\s+)([\w']+)", bygroups(Keyword, Text.Whitespace, Name.Function)),  # type: ignore[no-untyped-call]
+            (r"(do)(\s*)(\{)(?!-)", bygroups(Keyword, Text.Whitespace, Punctuation), "block"),  # type: ignore[no-untyped-call]
             (words(KEYWORDS, suffix=_WORD_END), Keyword),
             (r"[\\λ]|-o(?![\w'])", Operator),
             (r"[A-Z][\w']*", Name.Class),
@@ -36,6 +39,15 @@ class ProtoqLexer(RegexLexer):
             (r"\w[\w']*", Name),
             (r"[()\[\]{},;.]", Punctuation),
             (r"\S", Operator),
+        ],
+        "block": [
+            (words(["for", "return"], suffix=_WORD_END), Keyword),
+            (r"(?:compute|use|invert)(?=\s*\{(?!-))", Keyword),
+            (r"(?:control|when|repeat)(?![\w'])(?=[^;{}\n]{0,200}\{(?!-))", Keyword),
+            (r"<-", Operator),
+            (r"\{(?!-)", Punctuation, "#push"),
+            (r"\}", Punctuation, "#pop"),
+            include("root"),
         ],
         "comment": [
             (r"\{-", Comment.Multiline, "#push"),

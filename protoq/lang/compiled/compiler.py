@@ -22,6 +22,7 @@ CALLER = "caller"
 """In a function that checks lengths, the place of the last call that it made of itself by looping."""
 # Each closure hands every earlier argument to the next, so a longer chain collects them in a list instead.
 _MOST_CLOSURES = 8
+_ROUNDS = (None,) * 32
 
 Finish = Callable[[Term], None]
 """Writes the statements for a term whose value goes somewhere: it is returned, or assigned."""
@@ -32,6 +33,8 @@ class _Loop:
     definition: core.Definition
     parameters: list[str]
     checks_lengths: bool
+    heads: str | None
+    """Where it ends in `x :: itself ...`, the Python list of the items that wait for their tails."""
     taken: bool = False
 
 
@@ -57,6 +60,7 @@ class Compiler:
             while self.waiting:
                 self.definition(self.waiting.pop())
         self.atoms.clear()
+        self.out.appends.clear()
         del self.names[entry]
         return ast.fix_missing_locations(ast.Module(statements, []))
 
@@ -72,13 +76,26 @@ class Compiler:
         patterns, body = core.parameters_and_body(definition.body) if definition.name else ([], definition.body)
         self.within = definition.name
         with out.function(name, len(patterns)) as parameters:
-            loop = _Loop(definition, parameters, _checks_lengths(body))
+            loop = _Loop(definition, parameters, _checks_lengths(body), None)
+            if _conses_itself(body, loop):
+                loop.heads = out.fresh()
             self.name_wires(name, patterns)
             self.body(patterns, parameters, body, loop)
             if loop.taken:
-                out.statements[:] = [ast.While(ast.Constant(True), list(out.statements), [])]
+                self.close_loop(loop, body.span)
         if not patterns:
             out.assign(name, out.call(out.constant(self.tape.once), [load(name)], definition.span))
+
+    def close_loop(self, loop: _Loop, span: Span) -> None:
+        """Repeat the function being written. Its limits are tested once in several rounds."""
+        out, body = self.out, list(self.out.statements)
+        limits = [body.pop(0)] if out.frames[-1].adds_gates else []
+        out.statements.clear()
+        if loop.heads:
+            out.assign(loop.heads, python_list([]))
+            limits.append(primitives.recursion_limit(out, load(loop.heads), span))
+        rounds = ast.For(ast.Name(out.fresh(), ast.Store()), out.constant(_ROUNDS), body, [])
+        out.statements.append(ast.While(ast.Constant(True), [*limits, rounds], []))
 
     def body(self, patterns: Sequence[core.Pattern], parameters: Sequence[str], body: Term, loop: _Loop | None) -> None:
         for pattern, parameter in zip(patterns, parameters, strict=True):
@@ -115,22 +132,30 @@ class Compiler:
     def tail(self, term: Term, loop: _Loop | None) -> None:
         out = self.out
         term = self.lets(term)
-        head, applications = core.spine(term)
         if isinstance(term, core.Case):
             *tested, last = self.arms(term, lambda body: self.tail(body, loop))
             out.statements += [ast.If(test, block, []) for test, block in tested] + last[1]
         elif isinstance(term, core.Do):
             with after_statements(self, term):
                 self.tail(term.result, loop)
-        elif loop and _is(head, loop.definition) and len(applications) == len(loop.parameters):
-            out.assign(loop.parameters, pack(*[self.atom(application.argument) for application in applications]))
-            if loop.checks_lengths:
-                out.assign(CALLER, out.constant(term.span))
-            out.statements.append(ast.Continue())
-            loop.taken = True
+        elif loop and _calls_itself(term, loop):
+            self.go_round(term, loop)
+        elif loop and loop.heads and isinstance(term, core.Construct) and _conses_itself(term, loop):
+            out.do(out.call(method(load(loop.heads), "append"), [self.atom(term.fields[0])], term.span))
+            self.go_round(term.fields[1], loop)
         else:
             result = self.value(term)
+            if loop and loop.heads:
+                result = out.call(out.constant(values.from_items), [load(loop.heads), result], term.span)
             out.statements.append(ast.Return(result))
+
+    def go_round(self, call: Term, loop: _Loop) -> None:
+        out = self.out
+        out.assign(loop.parameters, pack(*[self.atom(application.argument) for application in core.spine(call)[1]]))
+        if loop.checks_lengths:
+            out.assign(CALLER, out.constant(call.span))
+        out.statements.append(ast.Continue())
+        loop.taken = True
 
     def arms(self, case: core.Case, finish: Finish) -> list[tuple[ast.expr, list[ast.stmt]]]:
         """The test and the statements of each arm. The last needs no test, since the arms are exhaustive."""
@@ -295,5 +320,19 @@ def _checks_lengths(body: Term) -> bool:
     return isinstance(head, core.Global) and head.entity.name in (sizes.MEASURE, sizes.REQUIRE)
 
 
-def _is(term: Term, definition: core.Definition) -> bool:
-    return isinstance(term, core.Global) and term.entity is definition
+def _calls_itself(term: Term, loop: _Loop) -> bool:
+    head, applications = core.spine(term)
+    return (
+        isinstance(head, core.Global) and head.entity is loop.definition and len(applications) == len(loop.parameters)
+    )
+
+
+def _conses_itself(term: Term, loop: _Loop) -> bool:
+    """Whether some path through a body ends in `x :: itself ...`, which can loop as a tail call does."""
+    while isinstance(term, core.Let):
+        term = term.body
+    if isinstance(term, core.Case):
+        return any(_conses_itself(body, loop) for _, body in term.arms)
+    if not isinstance(term, core.Construct) or term.constructor is not types.CONS:
+        return False
+    return bool(loop.parameters) and _calls_itself(term.fields[1], loop)

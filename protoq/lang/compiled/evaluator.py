@@ -37,7 +37,7 @@ class Evaluator:
         with self._lock:
             self._compile(entry)
             limits, tape = current_limits(), self._tape
-            self._namespace["gate_limit"] = limits.gates
+            self._namespace.update(gate_limit=limits.gates, recursion_limit=limits.recursion)
             try:
                 with evaluating(limits.recursion, tape.actions.__len__):
                     return self._namespace.pop(ENTRY)()

@@ -15,6 +15,7 @@ from protoq.lang.compiled.tape import Site, Tape
 _COMPARISONS = {"==": ast.Eq, "!=": ast.NotEq, "<": ast.Lt, "<=": ast.LtE, ">": ast.Gt, ">=": ast.GtE}
 _ON_REALS = {"+": ast.Add, "-": ast.Sub, "*": ast.Mult, "/": ast.Div, "%": ast.Mod}
 _ON_NATS = {"/": ast.FloorDiv, "%": ast.Mod}
+_MOST_APPENDED_TOGETHER = 16
 _SCALARS = (types.NAT, types.REAL, types.BOOL, types.STRING)
 
 
@@ -31,12 +32,27 @@ def gate(out: Emitter, tape: Tape, gate: Gate, arguments: Sequence[ast.expr], sp
     wires: list[ast.expr] = []
     _gather(out, arguments[-1], gate.input_shape, wires)
     if same_shape(gate.input_shape, gate.output_shape):
-        out.do(out.call(method(out.constant(tape.actions), "append"), [instruction], span))
-        out.do(out.call(method(out.constant(tape.operands), "append"), [pack(*wires)], span))
+        operands = subscript(out.constant(tape.alone), wires[0]) if len(wires) == 1 else pack(*wires)
+        _append(out, tape, instruction, operands, span)
     else:
         call = out.call(out.constant(tape.reshape), [instruction, pack(*wires), out.constant(gate.outputs)], span)
         wires = list(out.unpack(call, len(gate.outputs)))
     return _spread(out, gate.output_shape, iter(wires))
+
+
+def _append(out: Emitter, tape: Tape, instruction: ast.expr, operands: ast.expr, span: Span) -> None:
+    """Gates that follow each other at once are added to each list together."""
+    last = out.statements[-2:]
+    earlier = out.appends.pop(last[-1], []) if last else []
+    if 0 < len(earlier) < _MOST_APPENDED_TOGETHER:
+        del out.statements[-2:]
+    else:
+        earlier = []
+    gates = [*earlier, (instruction, operands)]
+    for target, items in zip((tape.actions, tape.operands), zip(*gates, strict=True), strict=True):
+        name, argument = ("extend", pack(*items)) if earlier else ("append", items[0])
+        out.do(out.call(method(out.constant(target), name), [argument], span))
+    out.appends[out.statements[-1]] = gates
 
 
 def _gather(out: Emitter, value: ast.expr, shape: Shape, wires: list[ast.expr]) -> None:
@@ -58,6 +74,12 @@ def gate_limit(out: Emitter, tape: Tape, span: Span) -> ast.stmt:
     held = out.call(out.constant(len), [out.constant(tape.actions)], span)
     overflow = ast.Expr(out.call(out.constant(tape.overflow), [], span))
     return ast.If(compare(held, ast.Gt(), load("gate_limit")), [overflow], [])
+
+
+def recursion_limit(out: Emitter, heads: ast.expr, span: Span) -> ast.stmt:
+    """Each item that waits for its tail stands for a call that has not returned, and counts against the same limit."""
+    too_deep = compare(out.call(out.constant(len), [heads], span), ast.Gt(), load("recursion_limit"))
+    return ast.If(too_deep, [out.located(ast.Raise(out.constant(RecursionError), None), span)], [])
 
 
 def operation(out: Emitter, term: core.Operation, operands: Sequence[ast.expr]) -> ast.expr:

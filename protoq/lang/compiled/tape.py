@@ -39,6 +39,8 @@ class Tape:
         self.operands: list[Wires] = []
         self.types: list[WireType] = []
         """Of each wire of the innermost box."""
+        self.alone: list[Wires] = []
+        """Each wire as the operands of a gate on it alone, which all such gates share."""
         self.phase = 0.0
         self.phases_added = 0
         self.patterns: dict[str, Pattern] = {}
@@ -52,6 +54,7 @@ class Tape:
         self.operands.clear()
         self._wide.clear()
         self._enclosed.clear()
+        self.alone.clear()
         self.types, self.phase = [], 0.0
 
     def box(
@@ -59,6 +62,7 @@ class Tape:
     ) -> Circuit:
         outer, start = (self.types, self.phase, self.phases_added), len(self.actions)
         self.types, self.phase = list(wire_types(shape)), 0.0
+        self._extend_alone()
         inputs = values.spread(shape, iter(range(len(self.types))))
         function = lifted()
         result = function(inputs)
@@ -161,9 +165,14 @@ class Tape:
             first = len(types)
             types += outputs[len(wires) :]
             wires += tuple(range(first, len(types)))
+            self._extend_alone()
         self.actions.append(action)
         self.operands.append(wires)
         return wires[: len(outputs)]
+
+    def _extend_alone(self) -> None:
+        if len(self.alone) < len(self.types):
+            self.alone += zip(range(len(self.alone), len(self.types) + _WIDE), strict=True)
 
     def add_phase(self, instruction: Instruction) -> None:
         self.phase += instruction.parameters[0]

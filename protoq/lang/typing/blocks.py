@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from protoq.diagnostics import Label, ProtoqError, Span
+from protoq.diagnostics.warning import warn
 from protoq.lang import builtins, core, types
 from protoq.lang.core import Binder, Term
 from protoq.lang.syntax import surface
@@ -211,6 +212,11 @@ class _Block:
                 self.change(core.Part(last.span, outer))
                 spent.remove(outer)
                 context.locals[name] = outer
+            elif keyword != "compute" and last not in self.indexed and not context.lenient:
+                title = (
+                    f"nothing reads this `{name}`, since binding a parameter again lasts only to the end of the braces"
+                )
+                warn(title, last.span, help="to carry a parameter through a loop, use `foldl`, or change it in place")
         outer_spent.update(spent)
         context.spent = outer_spent
         return core.Braces(written.span, keyword, statements, tuple(returned), tuple(frame.changed))

@@ -311,6 +311,9 @@ def _not_a_function(application: surface.Application, type_: Type) -> ProtoqErro
     hint = None
     if has_head(type_, types.CIRC):
         hint = "to append a circuit `c` to wires `x`, write `apply (c, x)` or `unbox c x`"
+    elif isinstance(index := application.argument, surface.List) and len(index.items) == 1:
+        hint = "an item is `qs[i]`, with no space, inside a `do` block: `do { H qs[0]; return qs }`; "
+        hint += "in a list of parameters it is also `nth i xs`"
     elif isinstance(application.function, surface.Application):
         hint = "there may be one argument too many, or a missing `;` or `,`"
     return ProtoqError(

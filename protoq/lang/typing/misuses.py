@@ -98,6 +98,8 @@ def captured(binder: Binder, state: Constructed, use: Span, lift: core.Lift) -> 
 def not_given_back(binder: Binder, state: Constructed, use: Span, braces: core.Braces) -> ProtoqError:
     name = binder.name
     hint = f"work on it in place, as in `H {name}`, or give it back by binding the name again: `let {name} = ...`"
+    if braces.keyword == "for":
+        hint += "; a loop uses up the items of a list that is no place, as in `for q in id qs`"
     return ProtoqError(
         f"{_subject(binder)} is used up inside `{braces.keyword}`, and not given back",
         use,

@@ -1,0 +1,1 @@
+def f q = do { compute { H q } Z q; return q }

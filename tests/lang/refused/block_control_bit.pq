@@ -1,0 +1,1 @@
+def f q = do { b <- measure q; control b { X q } return (q, b) }

@@ -1,0 +1,1 @@
+def f (flag : Bool) q = do { control flag { X q } return q }

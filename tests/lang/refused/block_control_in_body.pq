@@ -1,0 +1,1 @@
+def f (c, q) = do { control c { CNOT (c, q) } return (c, q) }

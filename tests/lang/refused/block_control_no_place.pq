@@ -1,0 +1,1 @@
+def f q = do { control (init0 ()) { X q } return q }

@@ -1,0 +1,1 @@
+def f qs = do { for q in qs { term0 q } }

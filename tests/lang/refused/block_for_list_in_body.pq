@@ -1,0 +1,1 @@
+def f qs = do { for q in qs { CNOT (qs[0], q) } return qs }

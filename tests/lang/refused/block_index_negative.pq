@@ -1,0 +1,1 @@
+def f qs = do { H qs[-1]; return qs }

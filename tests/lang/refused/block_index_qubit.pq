@@ -1,0 +1,1 @@
+def f (q : Qubit) = do { H q[0]; return q }

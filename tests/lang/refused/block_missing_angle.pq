@@ -1,0 +1,1 @@
+def f q = do { RZ q; return q }

@@ -1,0 +1,5 @@
+def f (a, b) = do {
+  H a
+  H b;
+  return (a, b)
+}

@@ -1,0 +1,1 @@
+def f q = do { CNOT (q, init0 ()); return q }

@@ -1,0 +1,1 @@
+def f q = do { b <- measure (H q); return b }

@@ -1,0 +1,1 @@
+def f q = do { measure q; return q }

@@ -1,0 +1,1 @@
+def f flag q = do { if flag { return q } return H q }

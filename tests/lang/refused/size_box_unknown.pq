@@ -1,0 +1,1 @@
+def main = box (\(qs : Qubit^n) -> qs)

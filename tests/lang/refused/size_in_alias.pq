@@ -1,0 +1,1 @@
+type Byte = Qubit^8

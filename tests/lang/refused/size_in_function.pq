@@ -1,0 +1,1 @@
+def f (g : Qubit^2 -o Qubit) qs = g qs

@@ -1,0 +1,1 @@
+def f qs : Qubit^n = qs

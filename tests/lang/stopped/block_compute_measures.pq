@@ -1,0 +1,1 @@
+def main = box (\q -> do { compute { b <- measure q } use { when b { X q } } return q })

@@ -1,0 +1,1 @@
+def main = box (\(c, q) -> do { control c { reset q } return (c, q) })

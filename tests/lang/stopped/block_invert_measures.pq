@@ -1,0 +1,1 @@
+def main = box (\q -> do { invert { H q; reset q } return q })

@@ -1,0 +1,1 @@
+def main = box[Qubit^4] (\qs -> do { swap (qs[:2], qs[1:3]); return qs })

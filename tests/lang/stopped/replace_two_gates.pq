@@ -1,0 +1,1 @@
+def main = replace (box (\q -> H (H q))) (box X) (box H)
