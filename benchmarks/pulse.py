@@ -1,15 +1,25 @@
-"""Pulse simulation beside qutip-qip's `SCQubits`, and lowering at scale."""
+"""Pulse simulation beside qutip-qip's `SCQubits` and Aer's device models, and lowering beside Qiskit's transpiler."""
 
 import os
 import random
 import tempfile
 import time
+from pathlib import Path
+from statistics import geometric_mean
 
 import protoq
 from benchmarks.measuring import Row, best_time, faster, python, under
 from protoq.circuit import gates
 from protoq.circuit.builder import Builder
 from protoq.circuit.shapes import qubits
+
+ROOT = Path(__file__).parent.parent
+CORPUS = ROOT.parent / "shared" / "corpus" / "qasm"
+ROUTED = [
+    *(f"feynman/{name}" for name in ("barenco_tof_4", "gf2^4_mult", "hwb6", "mod_red_21", "rc_adder_6")),
+    *(f"qasmbench/{name}" for name in ("adder_n10", "dnn_n8", "multiply_n13", "qft_n18", "qpe_n9")),
+]
+ON_DEVICES = ["wstate_n3", "fredkin_n3", "hs4_n4", "lpn_n5"]
 
 SCQUBITS = """
 import qutip
@@ -90,8 +100,112 @@ def lowering():
     yield Row("Parsing and checking its printed term", measured, "no recursion failure", same)
 
 
+def chip_file(folder, size, edges, coupler=""):
+    """With the figures of the built-in chips."""
+    tables = ["[[qubits]]\nt1_ns = 50_000\nt2_ns = 40_000"] * size
+    tables += [f'[[couplers]]\nqubits = ["q{a}", "q{b}"]\n{coupler}' for a, b in edges]
+    (path := Path(folder, "chip.toml")).write_text("\n".join(tables))
+    return path
+
+
+def cz_count(schedule):
+    return sum(gate.gate == "CZ" for timeline in schedule.timelines.values() for gate in timeline) // 2
+
+
+def routing(names=ROUTED):
+    from qiskit import QuantumCircuit, transpile
+    from qiskit.transpiler import CouplingMap
+
+    for title in ("a line", "a grid", "a heavy-hex map"):
+        ratios = {}
+        for name in names:
+            theirs = QuantumCircuit.from_qasm_file(CORPUS / f"{name}.qasm")
+            side = int((theirs.num_qubits - 1) ** 0.5) + 1
+            graph = {
+                "a line": CouplingMap.from_line(theirs.num_qubits),
+                "a grid": CouplingMap.from_grid(side, side),
+                "a heavy-hex map": CouplingMap.from_heavy_hex(5),
+            }[title]
+            basis = ["cz", "sx", "x", "rz"]
+            routed = transpile(theirs, basis_gates=basis, coupling_map=graph, optimization_level=3, seed_transpiler=0)
+            with tempfile.TemporaryDirectory() as folder:
+                chip = chip_file(folder, graph.size(), sorted({tuple(sorted(edge)) for edge in graph.get_edges()}))
+                ours = cz_count(protoq.load(CORPUS / f"{name}.qasm").circuit().schedule(chip))
+            ratios[name] = ours / routed.count_ops()["cz"]
+        mean, worst = geometric_mean(ratios.values()), max(ratios, key=ratios.get)
+        measured = f"{mean:.3f} of Qiskit's level 3; at worst {ratios[worst]:.3f}, on {Path(worst).name}"
+        met = mean <= 1 and ratios[worst] <= 1.2
+        yield Row(f"CZ gates of {len(names)} circuits on {title}", measured, "at most 1; none above 1.2", met)
+
+
+def aer_outcomes(backend, schedule):
+    """Aer's model of the backend, on the same native gates and qubits. It has no decay while a qubit waits."""
+    from qiskit import QuantumCircuit
+    from qiskit_aer import AerSimulator
+
+    native, shots = QuantumCircuit(backend.num_qubits, len(schedule.outputs)), 100_000
+    for event in schedule._checked.timelines:
+        name, on, angle = event.gate
+        if name in ("SX", "X", "CZ", "RZ"):
+            getattr(native, name.lower())(*[angle] * (name == "RZ"), *(int(qubit[1:]) for qubit in on))
+    native.measure([int(qubit[1:]) for qubit in schedule.outputs], native.clbits)
+    simulator = AerSimulator.from_backend(backend, method="density_matrix", seed_simulator=0)
+    return {key[::-1]: count / shots for key, count in simulator.run(native, shots=shots).result().get_counts().items()}
+
+
+def devices():
+    from qiskit_ibm_runtime.fake_provider import FakeFez, FakeTorino
+
+    circuits = {name: protoq.load(CORPUS / "qasmbench" / f"{name}.qasm").circuit() for name in ON_DEVICES}
+    circuits["ghz_n4"] = protoq.loads("").circuit(f"map meas ({ghz(4)})")
+    for backend in (FakeTorino(), FakeFez()):
+        gaps = {}
+        with tempfile.TemporaryDirectory() as folder:
+            chip = protoq.chip_from_qiskit(backend, Path(folder, "chip.toml"))
+            for name, circuit in circuits.items():
+                schedule = circuit.schedule(chip)
+                ours, theirs = schedule.pulse().probabilities, aer_outcomes(backend, schedule)
+                gaps[name] = max(abs(ours.get(key, 0) - theirs.get(key, 0)) for key in ours | theirs)
+        worst = max(gaps, key=gaps.get)
+        measured = f"at most {gaps[worst]:.4f} from Aer's `from_backend`, on {worst}"
+        yield Row(f"Outcomes of {len(gaps)} circuits on {backend.name}", measured, "within 0.03", gaps[worst] <= 0.03)
+
+
+def timed(work):
+    start = time.perf_counter()
+    return work(), time.perf_counter() - start
+
+
+def crosstalk():
+    with tempfile.TemporaryDirectory() as folder:
+        chip = chip_file(folder, 5, [(i, i + 1) for i in range(4)], "zz_khz = 150")
+        schedule = protoq.loads("").circuit(ghz(5)).schedule(chip)
+    schedule.waveforms()  # both solvers need the calibrations
+    (fast, ours), (full, theirs) = timed(schedule.pulse), timed(lambda: schedule.pulse(solver="full"))
+    yield faster("A 5-transmon GHZ state with ZZ crosstalk", ours, "`full`", theirs, 10)
+    gaps = [abs(fast.probabilities.get(key, 0) - chance) for key, chance in full.probabilities.items()]
+    gap = max(abs(fast.fidelity - full.fidelity), *gaps)
+    yield Row("Its fidelity and probabilities", f"within {gap:.1g} of `full`", "within 1e-4", gap <= 1e-4)
+
+
+def dynamic():
+    with tempfile.TemporaryDirectory() as cache:
+        environment = {**os.environ, "PROTOQ_CACHE_DIR": cache}
+        code = ("-m", "protoq", "pulse", str(ROOT / "examples" / "pulse" / "repetition.pq"))
+        _, seconds = timed(lambda: python(*code, env=environment))
+        yield under("Three rounds of a repetition code on 5 transmons, whole process, cold cache", seconds, 30)
+        wide = ("-m", "protoq", "pulse", "-e", ghz(12), "--solver", "trajectories", "--shots", "200")
+        _, seconds = timed(lambda: python(*wide, env=environment))
+        yield under("A 12-transmon GHZ state by 200 trajectories, whole process", seconds, 60)
+
+
 def run():
     yield from simulation()
+    yield from crosstalk()
+    yield from dynamic()
+    if CORPUS.is_dir():
+        yield from routing()
+        yield from devices()
     yield from lowering()
     duration = protoq.loads("").circuit(ghz(2)).schedule("line:2").duration_ns
     yield Row("A Bell pair on `line:2`", f"{duration} ns", "at most 80 ns", duration <= 80)

@@ -101,6 +101,25 @@ def test_refused(path, request, monkeypatch):
         "[[qubits]]\ndurations_ns = { SX = inf }",
         "[[qubits]]\ndurations_ns = { RZ = 1 }",
         "[[qubits]]\n[[couplers]]",
+        "feedback_ns = -1\n[[qubits]]",
+        "dt_ns = 0\n[[qubits]]",
+        "[[qubits]]\nreadout_error = [0.1]",
+        "[[qubits]]\nreadout_error = 2",
+        "[[qubits]]\ngate_error = 0.1",
+        "[[qubits]]\ngate_error = { CZ = 0.1 }",
+        "[[qubits]]\n[[gates]]",
+        *(
+            f"[[qubits]]\n[[gates]]\nduration_ns = 9\namplitude_mhz = 1\n"
+            f"name = '{name}'\nqubits = {on}\nenvelope = {shape}"
+            for name, on, shape in [
+                ("X", "['q0']", "'square'"),
+                ("P", "['q1']", "'square'"),
+                ("P", "['q0', 'q0']", "'square'"),
+                ("P", "['q0']", "'round'"),
+                ("P", "['q0']", "[1, 2]"),
+                ("P", "['q0']", "[[nan, 0]]"),
+            ]
+        ),
         "a = " + "[" * 5000,
     ],
     ids=lambda text: text[:40],

@@ -205,4 +205,4 @@ def _is_uniform(chip: Chip) -> bool:
         for each in chip.transmons.values()
     }
     couplers = {(each.duration_ns, each.zz_khz, each.gate_error) for each in chip.couplers}
-    return len(transmons) <= 1 and len(couplers) <= 1 and not any(each.zz_khz for each in chip.couplers)
+    return len(transmons) <= 1 and len(couplers) <= 1

@@ -26,7 +26,7 @@ Evolution = Callable[[Factored, Stage, int, bool], Samples]
 
 _MOST_BRANCHES = 2**14
 _NEGLIGIBLE = 1e-14
-_BYTES_PER_ENTRY = 24
+_BYTES_PER_ENTRY = 16
 
 
 def with_endings(steps: Sequence[Step], held: Collection[str], kept: Collection[str]) -> list[Step]:
@@ -68,6 +68,8 @@ def run_branches(
     branches = {ledger.start: Factored({qubit: doubled(ket) for qubit, ket in kets.items()})}
     with progress("evolving the transmons", len(steps)) as task:
         for number, step in enumerate(steps):
+            if len(branches) > 1:
+                _require_room(branches, step.qubits)
             if isinstance(step, Stage):
                 samples = [evolve(state, step, bits, history is not None) for bits, state in branches.items()]
                 outcomes = list(branches.items())
@@ -83,8 +85,6 @@ def run_branches(
             for bits, state in outcomes:
                 if (merged := branches.setdefault(ledger.after(number, bits), state)) is not state:
                     merged.add(state)
-            if len(branches) > 1:
-                _require_room(branches)
             task.advance()
     return branches
 
@@ -103,13 +103,16 @@ def _outcomes(instant: Instant, bits: int, state: Factored) -> Iterator[tuple[in
             yield bits | value << instant.bit, branch
 
 
-def _require_room(branches: Mapping[int, Factored]) -> None:
+def _require_room(branches: Mapping[int, Factored], qubits: Sequence[str]) -> None:
+    """For a step on these transmons, whose axes may grow to their full length."""
     advice = "`--solver trajectories` follows one history of the bits at a time"
     if len(branches) > _MOST_BRANCHES:
         raise LimitError(f"the bits that are alive take over {_MOST_BRANCHES:,} values at once", help=advice)
     try:
-        size = sum(state.core.size for state in branches.values())
-        require_memory(size * _BYTES_PER_ENTRY * LEVELS**2, f"following {len(branches):,} outcomes")
+        others = sum(
+            state.core.size // prod(state.sizes[state.axis[qubit]] for qubit in qubits) for state in branches.values()
+        )
+        require_memory(others * LEVELS ** (2 * len(qubits)) * _BYTES_PER_ENTRY, f"following {len(branches):,} outcomes")
     except LimitError as error:
         raise LimitError(error.message, help=f"{advice}; or {error.diagnostic.help}") from None
 

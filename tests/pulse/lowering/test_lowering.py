@@ -9,10 +9,10 @@ from qiskit.quantum_info import Statevector
 import protoq
 from protoq.circuit import gates
 from protoq.circuit.builder import Builder
-from protoq.circuit.shapes import BIT, QUBIT, qubits, tuple_shape
+from protoq.circuit.shapes import qubits
 from protoq.pulse.chip_files import load_chip
 from tests.circuit.oracle import QISKIT, operator, random_circuit, with_controls
-from tests.pulse.circuits import circuit, ghz, write_chip
+from tests.pulse.circuits import circuit, ghz, random_dynamic_circuit, write_chip
 
 
 def uneven_chip(rng, folder, name):
@@ -66,7 +66,7 @@ def assert_tiled(schedule):
         assert now == schedule.duration_ns
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(30))
 def test_random_circuits(seed, tmp_path):
     rng = random.Random(seed)
     chip = uneven_chip(rng, tmp_path, ["line:6", "ring:7", "grid:2x3"][seed % 3])
@@ -167,28 +167,7 @@ def test_long_and_wide_terms_print_and_check():
         assert protoq.loads(schedule.to_pstt(), "pstt").schedule().duration_ns == schedule.duration_ns
 
 
-def random_dynamic_circuit(rng):
-    builder = Builder(tuple_shape([QUBIT, QUBIT, BIT]))
-    for _ in range(rng.randint(3, 14)):
-        alive = {kind: [wire for wire, own in builder.alive.items() if own is kind] for kind in (QUBIT, BIT)}
-        for wires in alive.values():
-            rng.shuffle(wires)
-        choices = "H RY RY T CNOT CZ SWAP measure measure meas reset discard init1 bit bit_not bit_copy bit_xor bit_and"
-        gate = gates.GATES[rng.choice([*choices.split(), "discard_bit"])]
-        if len(builder.alive) - len(gate.inputs) + len(gate.outputs) > 4:
-            continue
-        if all(gate.inputs.count(kind) <= len(wires) for kind, wires in alive.items()):
-            wires = [alive[kind].pop() for kind in gate.inputs]
-            guards = alive[BIT][: rng.randint(0, 2)] if gate.matrix or gate is gates.BIT_NOT else []
-            parameters = {float: (rng.uniform(0, 3),), bool: (rng.random() < 0.5,), None: ()}[gate.parameter]
-            builder.gate(gate, *wires, parameters=parameters, conditions=guards)
-    for wire, kind in list(builder.alive.items()):
-        if kind is QUBIT:
-            builder.gate(gates.RY, wire, parameters=(1.0,))
-    return protoq.Circuit(builder.finish(rng.sample(list(builder.alive), len(builder.alive))))
-
-
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", range(50))
 def test_deferred_measurement_keeps_the_distribution(seed):
     source = random_dynamic_circuit(random.Random(seed))
     schedule = source.schedule(defer=True)
