@@ -16,7 +16,7 @@ from protoq.circuit.shapes import QUBIT, qubits
 from protoq.diagnostics import ProtoqError, Source, did_you_mean, plural
 from protoq.diagnostics.warning import warn
 from protoq.formats.lines import plain_text, statement_span
-from protoq.formats.registers.unitaries import Step, add_steps, on, placed, subcircuit, under_controls
+from protoq.formats.registers.unitaries import Step, add_steps, on, placed, subcircuit, under_controls, whole_power
 from protoq.resources.gate_budget import room_for_hierarchy
 from protoq.text.numerals import parse_whole
 
@@ -152,7 +152,7 @@ class _Reader:
         own = [(Instruction(gate, () if angle is None else (_angle(angle),)), on(gate)[1])]
         steps = under_controls(own, [QUBIT] * len(states), states)
         if repeats != 1:
-            steps = [(Call(subcircuit(steps, len(operands)), repeats=repeats), tuple(range(len(operands))))][:repeats]
+            steps = whole_power(steps, len(operands), repeats)
         elif len(steps) == 1 and len(operands) == len(names) and head == words[0]:
             self.plans[head, len(names)] = steps[0][0]
         block.steps += placed(steps, [wire for wire, _ in operands])

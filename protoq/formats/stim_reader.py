@@ -7,7 +7,7 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from functools import cache
 from math import pi
-from typing import Any
+from typing import Any, cast
 
 import stim
 
@@ -80,7 +80,7 @@ def _parsed(text: str, noise: list[str]) -> tuple[Block, int]:
 
 def _block(circuit: stim.Circuit, noise: list[str]) -> Block:
     block = Block()
-    for item in circuit:  # type: ignore[attr-defined]
+    for item in circuit:
         if (name := item.name) == "REPEAT":
             block.repeat(item.repeat_count, _block(item.body_copy(), noise))
         elif name not in _ANNOTATIONS:
@@ -107,7 +107,7 @@ def _instruction(block: Block, name: str, item: Any, noise: list[str]) -> None:
     elif data.is_single_qubit_gate and (data.is_reset or data.produces_measurements):
         _collapse(block, name, targets)
     elif data.is_unitary or data.produces_measurements:
-        for part in _products(name, targets).decomposed():  # type: ignore[attr-defined]
+        for part in _products(name, targets).decomposed():
             _instruction(block, part.name, part, noise)
     elif not data.is_noisy_gate:
         raise ProtoqError(f"the instruction `{name}` is not supported")
@@ -132,8 +132,7 @@ def _unitary(name: str) -> tuple[int, list[Step]] | None:
     width = 1 + data.is_two_qubit_gate
     if name in _UNITARIES:
         return width, _UNITARIES[name]
-    parts = _block(data.tableau.to_circuit(), []).commands
-    return width, [part for part in parts if type(part) is tuple]
+    return width, cast("list[Step]", _block(data.tableau.to_circuit(), []).commands)
 
 
 def _collapse(block: Block, name: str, targets: Sequence[Any]) -> None:

@@ -115,7 +115,7 @@ def _run(builder: Builder, block: Block, qubits: Sequence[int], ends_qubits: boo
     sweeps = builder.inputs[len(qubits) :][: block.sweeps]
     record = list(builder.inputs[len(qubits) + block.sweeps :])
     for count, command in enumerate(block.commands, 1):
-        if type(command) is tuple:
+        if not isinstance(command, (Measurement, Pad, Feedback, Loop)):
             builder.extend(command[:1], [tuple(map(wire_of, command[1]))])
         elif isinstance(command, Measurement):
             is_last = ends_qubits and block.last_uses[command.qubit] == count
@@ -127,7 +127,7 @@ def _run(builder: Builder, block: Block, qubits: Sequence[int], ends_qubits: boo
         elif isinstance(command, Feedback):
             bit = (record if command.bit < 0 else sweeps)[command.bit]
             builder.gate(command.gate, wire_of(command.qubit), conditions=[bit])
-        elif isinstance(command, Loop):
+        else:
             times, body = command
             call = Call(_subcircuit(body), repeats=1 if body.measurements else times)
             kept = [*map(wire_of, sorted(body.last_uses)), *sweeps[: body.sweeps]]

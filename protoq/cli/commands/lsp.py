@@ -1,7 +1,7 @@
 """Serve an editor over the Language Server Protocol, on standard input and output.
 
 It reports errors while you type, and gives hover, go to definition and completion in .pq, .sg, .pqh, .pstt and
-.qasm files. It never runs a program or decides a check. It needs the `lsp` extra.
+circuit files. It never runs a program or decides a check. It needs the `lsp` extra.
 """
 
 from __future__ import annotations

@@ -7,8 +7,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from protoq.api.loading import LANGUAGES, language_of, load_source
+from protoq.api.loading import LANGUAGES, load_source
 from protoq.diagnostics import Diagnostic, LimitError, ProtoqError, Source, Span
+from protoq.formats.readers import language_of_source
 from protoq.resources.limits import limits
 from protoq.text.outline import Outline, Symbol
 
@@ -49,7 +50,7 @@ class Analysis:
 def analyse(text: str, name: str, path: Path | None, previous: Analysis | None) -> Analysis:
     """A text with an error has what names can still be found, or else those of its last good version."""
     source = Source.of(text, name, path)
-    language = language_of(name) if language_of(name) in LANGUAGES else "pq"
+    language = found if (found := language_of_source(source)) in LANGUAGES else "pq"
     try:
         program = load_source(source, language)
         if language == "pqh":

@@ -30,9 +30,9 @@ def _define(names: str, angles: int, width: int, recipe: Callable[..., Sequence[
     def steps(given: tuple[float, ...], span: Span | None) -> list[Step]:
         found = []
         for part in recipe(*given):
-            text, *own = [part] if isinstance(part, str) else part
+            text, own = (part, ()) if isinstance(part, str) else (part[0], part[1:])
             name, *positions = text.split()
-            found += placed(DIALECTS[name].steps(tuple(own), span), [int(position) for position in positions])
+            found += placed(DIALECTS[name].steps(own, span), [int(position) for position in positions])
         return found
 
     DIALECTS.update(dict.fromkeys(names.split(), Standard(angles, width, steps)))

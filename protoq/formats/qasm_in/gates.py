@@ -96,7 +96,7 @@ class GateLibrary:
         angles = tuple([evaluator.value(argument, values.real) for argument in arguments])
         rows = _broadcast([evaluator.qubits(operand) for operand in node.qubits])
         steps, width = gate.steps(angles, evaluator.span(node)), gate.width
-        gap = self.instances[name, angles][1] if name in self.defined else _PHASE_GAPS.get(name, lambda *_: 0)(*angles)
+        gap = self.gap_of(name, angles)
         for modifier, count in reversed(list(zip(node.modifiers, counts, strict=True))):
             exponent = evaluator.value(modifier.argument, _exponent) if modifier.modifier.name == "pow" else -1
             if count:
@@ -106,6 +106,11 @@ class GateLibrary:
             gap = self.exposed(gap, node) if count or exponent % 1 else repeated_gap(gap, exponent)
         self.phase_gap += repeated_gap(gap, len(rows))
         return [step for wires in (rows[:1] if is_phase and not any(counts) else rows) for step in placed(steps, wires)]
+
+    def gap_of(self, name: str, angles: Angles) -> float:
+        if name in self.defined:
+            return self.instances[name, angles][1]
+        return _PHASE_GAPS[name](*angles) if name in _PHASE_GAPS else 0.0
 
     def exposed(self, gap: float, node: Any) -> float:
         """A control or a fractional power makes a global phase matter, and leaves no gap to pass on."""

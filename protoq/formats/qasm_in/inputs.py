@@ -29,7 +29,7 @@ def input_value(inputs: Mapping[str, object], name: str, kind: Any) -> Value:
     if name not in inputs:
         raise ProtoqError(
             f"the input `{name}` has no value, so this is not yet a circuit",
-            help=f"give it one with `--set {name}=VALUE`, or in Python with `inputs={{...}}`",
+            help=f"name this file with `--set {name}=VALUE`, or in Python `load` it with `inputs={{...}}`",
         )
     value = _from_python(inputs[name], isinstance(kind, ast.BitType))
     if isinstance(value, float) and isinstance(kind, ast.IntType | ast.UintType | ast.BoolType) and value % 1:

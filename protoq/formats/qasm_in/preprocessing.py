@@ -111,7 +111,7 @@ class QasmText:
         position = 0
         for found in _INCLUDE.finditer(code):
             name = source.text[slice(*found.span(found.lastindex or 0))]
-            if name in LIBRARIES:
+            if name in LIBRARIES and not (name == "braket_gates.inc" and (source.folder / name).is_file()):
                 continue
             self._copy(source, code, position, found.start())
             span, chain = Span(source, *found.span()), [*including, source]
