@@ -67,11 +67,11 @@ def equal(left: Circuit, right: Circuit, budget: Budget) -> Finding:
     both_assert = contents(left).terms and contents(right).terms
     attempts = [
         Attempt("structure", partial(and_clean, _alike_by_structure), _share_of_structure(left, right)),
-        Attempt("rotations", partial(and_clean, rotations.compare), 0.8),
+        Attempt("rotations", partial(and_clean, rotations.compare), 0.7),
         Attempt("decision diagrams", partial(_diagrams, [left, right], _SHORT_PATIENCE), 0.1),
-        Attempt("path sums", partial(and_clean, path_sums.alike), 0.4 * both_assert),
-        Attempt("path sums", partial(path_sums.equal, left, right), 0.6),
-        Attempt("sampled inputs", partial(_sampled, [left, right]), 0.3),
+        Attempt("path sums", partial(path_sums.equal, left, right), 0.65),
+        Attempt("sampled inputs", partial(_sampled, [left, right]), 0.25),
+        Attempt("path sums", partial(and_clean, path_sums.alike), 0.3 * both_assert),
         Attempt("decision diagrams", partial(_diagrams, [left, right], _PATIENCE), 1),
     ]
     return first_answer(attempts, budget)

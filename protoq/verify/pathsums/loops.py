@@ -12,7 +12,7 @@ from functools import cached_property
 
 from protoq.verify.algebra.reals import TURN
 from protoq.verify.findings import CLEARLY_APART, TOLERANCE, Budget, Exhausted, Proved
-from protoq.verify.flat import Flat, radians
+from protoq.verify.flat import Flat, H, radians
 from protoq.verify.pathsums.evaluation import Evaluation
 from protoq.verify.pathsums.rules import reduce
 from protoq.verify.pathsums.scalars import UNITY, Scalar
@@ -22,8 +22,7 @@ from protoq.verify.pathsums.tracing import ZERO, parity_of, trace
 Pairs = dict[int, int]
 """From slots of one side to those of the other."""
 
-_WIDEST_PARITIES = (4, 1, 256)
-"""Narrow parities suit circuits of one layout, and wide ones suit runs of T gates that were synthesised again."""
+_STEPS_FOR_A_HADAMARD = 16
 _FEW_VARIABLES = 40
 _COARSE = TURN >> 36
 _ROUNDING_OF_A_COSINE = Fraction(1, 2**190)
@@ -33,10 +32,10 @@ def reduced_loop(first: Flat, second: Flat, pairs: Pairs, budget: Budget) -> Loo
     """Of several ways to write the sum, the first that reduces well, or else the one that leaves least."""
     stuck: list[Loop] = []
     lack = Exhausted()
-    for widest in _WIDEST_PARITIES:
+    for widest, share in zip(_widest_parities(first, second), (0.75, 0.7, 1), strict=True):
         try:
             loop = Loop(first, second, pairs, widest, budget)
-            loop.close(budget.part(0.5 if widest != _WIDEST_PARITIES[0] else 0.8))
+            loop.close(budget.part(share))
         except Exhausted as failure:
             budget.poll()
             lack = Exhausted(str(failure))
@@ -47,6 +46,12 @@ def reduced_loop(first: Flat, second: Flat, pairs: Pairs, budget: Budget) -> Loo
     if not stuck:
         raise lack
     return stuck[0]
+
+
+def _widest_parities(*sides: Flat) -> tuple[int, int, int]:
+    """Narrow parities suit chains of Toffoli gates, and wide ones suit long runs of CNOT and T gates."""
+    hadamards = sum(kind == H for side in sides for kind, _, _ in side.steps)
+    return (256, 4, 1) if sum(len(side.steps) for side in sides) > _STEPS_FOR_A_HADAMARD * hadamards else (1, 4, 256)
 
 
 class Loop:
