@@ -2,38 +2,46 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections import defaultdict
+from collections.abc import Hashable, Iterator
 
 from protoq.circuit import gates
-from protoq.circuit.circuit import Action
+from protoq.circuit.circuit import Action, Instruction
 from protoq.circuit.gates import Gate
 from protoq.optimize.operations import FLIPS, PLAIN, SIGNS, Basis, Body, Operation, bases, plain_gate
 
 _IN_OTHER_BASIS = dict(zip(FLIPS + SIGNS, SIGNS + FLIPS, strict=True))
-_UNORDERED = {gates.CZ: 2, gates.CCX: 2, gates.CCZ: 3}
+_UNORDERED: dict[Hashable, int] = {gates.CZ: 2, gates.CCX: 2, gates.CCZ: 3}
 """How many of a gate's first wires may be given in any order."""
 
 
 def cancel_gates(body: Body) -> Body:
-    """A run is gates in a row on one wire that commute there. Two gates in the same run on each wire can meet."""
     if len({frozenset(wires) for _, wires in body.operations}) == len(body.operations):
         return body
-    places: list[Operation | None] = []
-    waiting: dict[Hashable, int] = {}
-    rules = {action: _rule(action) for action in {action for action, _ in body.operations}}
+    places: list[Operation | None] = list(body.operations)
+    for first, second in inverse_pairs(body.operations):
+        places[first] = places[second] = None
+    return Body(list(filter(None, places)), body.phase)
+
+
+def inverse_pairs(operations: list[Operation]) -> Iterator[tuple[int, int]]:
+    """The places of each two gates that cancel, once those before them have.
+
+    A run is gates in a row on one wire that commute there. Two gates in the same run on each wire can meet.
+    """
+    waiting: defaultdict[Hashable, list[int]] = defaultdict(list)
+    rules = {action: _rule(action) for action in {action for action, _ in operations}}
     # Runs are numbered, and each has a kind, a length and the run before it. Run 0 is where nothing may pass.
     kind_of: list[Basis | Gate | None] = [None]
     length, before = [0], [0]
     latest: dict[int, int] = {}
-    for operation in body.operations:
-        action, wires = operation
-        gate, inverse, kinds = rules[action]
+    for place, (action, wires) in enumerate(operations):
+        name, inverse, kinds = rules[action]
         if kinds is None:
             latest.update(dict.fromkeys(wires, 0))
-            places.append(operation)
             continue
-        if gate in _UNORDERED:
-            wires = (*sorted(wires[: _UNORDERED[gate]]), *wires[_UNORDERED[gate] :])
+        if unordered := _UNORDERED.get(name):
+            wires = (*sorted(wires[:unordered]), *wires[unordered:])
         runs = []
         for wire, kind in zip(wires, kinds, strict=True):
             if kind_of[run := latest.get(wire, 0)] is not kind:
@@ -43,23 +51,25 @@ def cancel_gates(body: Body) -> Body:
                 length.append(0)
             length[run] += 1
             runs.append(run)
-        if gate is None or (partner := waiting.pop((inverse, *runs), None)) is None:
-            waiting[gate, *runs] = len(places)
-            places.append(operation)
+        if name is None:
             continue
-        places[partner] = None
+        if not (partners := waiting.get((inverse, *runs))):
+            waiting[name, *runs].append(place)
+            continue
+        yield partners.pop(), place
         for wire, run in zip(wires, runs, strict=True):
             length[run] -= 2
             if not length[run]:
                 latest[wire] = before[run]
-    return Body(list(filter(None, places)), body.phase)
 
 
-def _rule(action: Action) -> tuple[Gate | None, Gate | None, tuple[Basis | Gate, ...] | None]:
-    """The gate and its inverse, if it may cancel, and the kind of run that it joins on each wire."""
-    gate = plain_gate(action)
-    if gate is None or gate is gates.RZ:
+def _rule(action: Action) -> tuple[Hashable, Hashable, tuple[Basis | Gate, ...] | None]:
+    """A name for the gate and for its inverse, unless it is guarded, and the kind of run that it joins on each wire."""
+    if (gate := plain_gate(action)) is None:
         return None, None, bases(action)
+    if gate is gates.RZ:
+        assert isinstance(action, Instruction)
+        return action.parameters[0], -action.parameters[0], bases(action)
     return gate, gate.inverse, (gate,) if gate in (gates.H, gates.Y) else bases(action)
 
 

@@ -10,6 +10,7 @@ from protoq.circuit import gates
 from protoq.circuit.circuit import Action, Barrier, Call, Circuit, Instruction, Wires
 from protoq.circuit.decomposition import expand
 from protoq.circuit.hierarchy import resolve, subcircuits
+from protoq.circuit.inversion import inverse_instruction, inverted
 from protoq.optimize.angles import Angle
 from protoq.optimize.operations import ENDS, STARTS, Body, Operation, plain_gate
 from protoq.resources.gate_budget import require_room
@@ -99,7 +100,7 @@ class Plan:
     def _inside(self, action: Action, root: Circuit) -> Circuit | None:
         """What takes the place of an action. Under a condition, that is just what `decompose` gives."""
         if isinstance(action, Instruction):
-            return expand(action, exact_ancilla=True, toffolis=not action.conditions)
+            return expand(action, exact_ancilla=True) if action.conditions else _expansion(action)
         return resolve(action) if root not in self._closed and self._opens(action) else None
 
     def _opens(self, call: Call) -> bool:
@@ -131,7 +132,7 @@ class Plan:
 
     def _choose(self) -> None:
         """Work out the size of each circuit once it is opened, and which circuits are to open nothing."""
-        rotating, calling = set(self._rotating), set()
+        rotating, calling = set(self._rotating), set[Circuit]()
         for circuit in self.circuits:
             calls = _subroutine_calls(circuit)
             opened = {call: resolve(call) for call in calls if self._opens(call)}
@@ -145,7 +146,7 @@ class Plan:
         self._closed = self._sealed | (calling - rotating)
 
     def _remaining(self) -> list[Circuit]:
-        kept, opened = {self.circuits[-1]}, set()
+        kept, opened = {self.circuits[-1]}, set[Circuit]()
         for circuit in reversed(self.circuits):
             for call in _subroutine_calls(circuit):
                 if circuit in kept and circuit in self._closed:
@@ -153,6 +154,15 @@ class Plan:
                 if circuit in opened or (circuit in kept and circuit not in self._closed):
                     (opened if self._opens(call) else kept).add(resolve(call))
         return [circuit for circuit in self.circuits if circuit in kept]
+
+
+def _expansion(instruction: Instruction) -> Circuit | None:
+    """A gate that turns backwards is the mirror image of its inverse, so that the two cancel gate by gate."""
+    gate = instruction.gate
+    if gate in (gates.SDG, gates.TDG, gates.SXDG) or (gate.parameter is float and instruction.parameters[0] < 0):
+        mirror = expand(inverse_instruction(instruction), exact_ancilla=True, toffolis=True)
+        return mirror and inverted(mirror)
+    return expand(instruction, exact_ancilla=True, toffolis=True)
 
 
 def _subroutine_calls(circuit: Circuit) -> list[Call]:

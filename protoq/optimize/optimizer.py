@@ -18,6 +18,7 @@ from protoq.optimize.operations import ENDS, TURNS, Body, plain_gate
 from protoq.optimize.permutations import shorten_permutations
 from protoq.optimize.recognition import recognize_toffolis
 from protoq.optimize.resynthesis import resynthesize
+from protoq.optimize.reuse import cancel_across_ancillas
 from protoq.optimize.toffolis import find_ands, measure_out, spell_toffolis
 from protoq.resources.limits import collector_paused
 from protoq.resources.progress import progress
@@ -90,7 +91,8 @@ def _minimized(body: Body, most_gates: int, measuring: bool) -> Body:
 
 def _simplified(body: Body) -> Body:
     """What can be done while Toffoli gates are whole."""
-    return _repeated(lambda body: cancel_gates(propagate_constants(absorb_hadamards(body))), recognize_toffolis(body))
+    body = cancel_across_ancillas(recognize_toffolis(body))
+    return _repeated(lambda body: cancel_gates(propagate_constants(absorb_hadamards(body))), body)
 
 
 def _cheapest(body: Body, most_gates: float = inf) -> Body:

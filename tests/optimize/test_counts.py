@@ -77,6 +77,16 @@ def test_t_counts(program, circuit, optimized, minimized):
     assert found[1] == minimized
 
 
+@pytest.mark.parametrize("circuit", ["adder 200", "qft 12", "carry_adder 9", "control (multiplier 3)"])
+def test_a_circuit_cancels_its_inverse(program, circuit):
+    assert gates(program, f"optimize (compose ({circuit}) (invert ({circuit})))") == {}
+
+
+def test_gates_under_the_same_controls_share_their_and(program):
+    expression = r"optimize (control (control (box (\(a, b, c) -> (S a, S b, S c)))))"
+    assert gates(program, expression)["init0"] == 1
+
+
 def test_only_a_circuit_that_ends_an_ancilla_is_measured(program):
     assert "meas" not in gates(program, "minimize_t (control (box CCX))")
     assert gates(program, "minimize_t (decompose (control (box CCX)))")["meas"] == 1

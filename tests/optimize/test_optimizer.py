@@ -15,7 +15,7 @@ from protoq.optimize import frames, opening
 from protoq.optimize.optimizer import minimize_t, optimize
 from tests.circuit.oracle import matrix_of, random_circuit, with_controls
 from tests.circuit.test_when import channel, random_channel
-from tests.optimize.circuits import SEEDS, random_gates, with_ancillas
+from tests.optimize.circuits import SEEDS, computed_and, random_gates, with_ancillas
 
 
 def improved(circuit):
@@ -71,6 +71,22 @@ def test_ancillas_that_are_clean_on_some_inputs(seed):
     expected = matrix_of(circuit, clean=False)
     assert close(matrix_of(optimized, clean=False), expected)
     assert close(matrix_of(meta.control(optimized), clean=False), with_controls(expected))
+    assert close(on_clean_inputs(minimized, circuit), on_clean_inputs(circuit, circuit))
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_circuits_that_partly_undo_each_other(seed):
+    rng = random.Random(seed)
+    parts = [with_ancillas(rng), computed_and(rng), computed_and(rng), random_gates(rng, 3, 1)]
+    parts += [meta.invert(part) for part in parts]
+    builder = Builder(qubits(3))
+    wires = builder.inputs
+    for index in rng.choices(range(4), k=2) * rng.randint(1, 2):
+        for part in (parts[index], *rng.sample(parts, rng.randint(0, 1)), parts[index + 4]):
+            wires = builder.call(part, wires)
+    circuit = builder.finish(wires, qubits(3))
+    optimized, minimized = improved(circuit)
+    assert close(matrix_of(optimized, clean=False), matrix_of(circuit, clean=False))
     assert close(on_clean_inputs(minimized, circuit), on_clean_inputs(circuit, circuit))
 
 
