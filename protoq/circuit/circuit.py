@@ -20,6 +20,9 @@ from protoq.diagnostics import Span
 
 Wires = tuple[int, ...]
 
+_RUN = 60
+_SAMPLE = 20_000
+
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Instruction:
@@ -160,7 +163,7 @@ class Circuit:
     @cached_property
     def uses(self) -> Mapping[Action, int]:
         """How often each action appears."""
-        return Counter(self.actions)
+        return _counted(self.actions)
 
     @cached_property
     def distinct_actions(self) -> tuple[Action, ...]:
@@ -178,3 +181,18 @@ class Circuit:
 def barrier(types: tuple[WireType, ...]) -> Barrier:
     shape = list_shape(types)
     return Barrier(Circuit(shape, shape, tuple(range(len(types))), len(types), (), ()))
+
+
+def _counted(actions: Sequence[Action]) -> Counter[Action]:
+    """Loops make the same short run of actions again and again, and hashing a run is quicker than counting it."""
+    if len(actions) < 10 * _SAMPLE:
+        return Counter(actions)
+    middle = len(actions) // 2
+    if len(set(zip(*[iter(actions[middle : middle + _SAMPLE])] * _RUN, strict=False))) > _RUN:
+        return Counter(actions)
+    counts: Counter[Action] = Counter()
+    for run, times in Counter(zip(*[iter(actions)] * _RUN, strict=False)).items():
+        for action, uses in Counter(run).items():
+            counts[action] += uses * times
+    counts.update(actions[len(actions) // _RUN * _RUN :])
+    return counts

@@ -30,7 +30,7 @@ class Evaluator:
 
     def _forget(self) -> None:
         self._namespace: dict[str, Any] = {"__builtins__": {}}
-        self._tape = Tape()
+        self._tape = Tape(self._namespace)
         self._compiler = Compiler(self._namespace, self._tape)
 
     def evaluate(self, entry: core.Definition) -> Value:
@@ -39,7 +39,7 @@ class Evaluator:
             limits, tape = current_limits(), self._tape
             self._namespace.update(gate_limit=limits.gates, recursion_limit=limits.recursion)
             try:
-                with evaluating(limits.recursion, tape.actions.__len__):
+                with evaluating(limits.recursion, lambda: len(tape.actions)):
                     return self._namespace.pop(ENTRY)()
             except FAULTS as fault:
                 tape.clear()

@@ -10,7 +10,7 @@ from protoq.circuit.shapes import PairShape, Shape, WireType, same_shape
 from protoq.diagnostics import Span
 from protoq.lang import arithmetic, core, types, values
 from protoq.lang.compiled.emitter import Emitter, compare, load, method, pack, python_list, subscript
-from protoq.lang.compiled.tape import Site, Tape
+from protoq.lang.compiled.tape import ACTIONS, OPERANDS, Site, Tape
 
 _COMPARISONS = {"==": ast.Eq, "!=": ast.NotEq, "<": ast.Lt, "<=": ast.LtE, ">": ast.Gt, ">=": ast.GtE}
 _ON_REALS = {"+": ast.Add, "-": ast.Sub, "*": ast.Mult, "/": ast.Div, "%": ast.Mod}
@@ -33,14 +33,14 @@ def gate(out: Emitter, tape: Tape, gate: Gate, arguments: Sequence[ast.expr], sp
     _gather(out, arguments[-1], gate.input_shape, wires)
     if same_shape(gate.input_shape, gate.output_shape):
         operands = subscript(out.constant(tape.alone), wires[0]) if len(wires) == 1 else pack(*wires)
-        _append(out, tape, instruction, operands, span)
+        _append(out, instruction, operands, span)
     else:
         call = out.call(out.constant(tape.reshape), [instruction, pack(*wires), out.constant(gate.outputs)], span)
         wires = list(out.unpack(call, len(gate.outputs)))
     return _spread(out, gate.output_shape, iter(wires))
 
 
-def _append(out: Emitter, tape: Tape, instruction: ast.expr, operands: ast.expr, span: Span) -> None:
+def _append(out: Emitter, instruction: ast.expr, operands: ast.expr, span: Span) -> None:
     """Gates that follow each other at once are added to each list together."""
     last = out.statements[-2:]
     earlier = out.appends.pop(last[-1], []) if last else []
@@ -49,9 +49,9 @@ def _append(out: Emitter, tape: Tape, instruction: ast.expr, operands: ast.expr,
     else:
         earlier = []
     gates = [*earlier, (instruction, operands)]
-    for target, items in zip((tape.actions, tape.operands), zip(*gates, strict=True), strict=True):
+    for target, items in zip((ACTIONS, OPERANDS), zip(*gates, strict=True), strict=True):
         name, argument = ("extend", pack(*items)) if earlier else ("append", items[0])
-        out.do(out.call(method(out.constant(target), name), [argument], span))
+        out.do(out.call(method(load(target), name), [argument], span))
     out.appends[out.statements[-1]] = gates
 
 
@@ -71,7 +71,7 @@ def _spread(out: Emitter, shape: Shape, wires: Iterator[ast.expr]) -> ast.expr:
 
 
 def gate_limit(out: Emitter, tape: Tape, span: Span) -> ast.stmt:
-    held = out.call(out.constant(len), [out.constant(tape.actions)], span)
+    held = out.call(out.constant(len), [load(ACTIONS)], span)
     overflow = ast.Expr(out.call(out.constant(tape.overflow), [], span))
     return ast.If(compare(held, ast.Gt(), load("gate_limit")), [overflow], [])
 

@@ -14,6 +14,10 @@ from protoq.lang import core, enclosing, values
 from protoq.lang.values import Value
 from protoq.resources.limits import current_limits, exceeded
 
+ACTIONS, OPERANDS = "actions", "operands"
+"""What compiled code calls the two lists."""
+
+_MOST_COPIED = 4096
 _MOST_REMEMBERED = 4096
 _WIDE = 64
 _WIDE_ARGUMENTS_REMEMBERED = 256
@@ -34,9 +38,9 @@ Change = tuple[core.Binder, Iterable[tuple[Value, Value]]]
 class Tape:
     """The operations of every unfinished `box`, the innermost last. Compiled code appends to the two lists itself."""
 
-    def __init__(self) -> None:
-        self.actions: list[Action] = []
-        self.operands: list[Wires] = []
+    def __init__(self, namespace: dict[str, Any]) -> None:
+        self._namespace = namespace
+        self._start_lists()
         self.types: list[WireType] = []
         """Of each wire of the innermost box."""
         self.alone: list[Wires] = []
@@ -48,6 +52,21 @@ class Tape:
         self._wide: dict[tuple[int, ...], tuple[Wires, list[object]]] = {}
         self._enclosed: dict[tuple[str, enclosing.Argument, tuple[Excerpt, ...]], tuple[Action, Wires] | None] = {}
         """Braces in a loop often do the same to other wires, and then share one circuit."""
+
+    def _start_lists(self) -> None:
+        self.actions: list[Action] = []
+        self.operands: list[Wires] = []
+        self._namespace.update({ACTIONS: self.actions, OPERANDS: self.operands})
+
+    def _cut(self, start: int) -> tuple[list[Action], list[Wires]]:
+        """Take the operations from a position on. All of a long tape is handed over without a copy."""
+        actions, operands = self.actions, self.operands
+        if start == 0 and len(actions) > _MOST_COPIED:
+            self._start_lists()
+            return actions, operands
+        tails = actions[start:], operands[start:]
+        del actions[start:], operands[start:]
+        return tails
 
     def clear(self) -> None:
         self.actions.clear()
@@ -72,7 +91,7 @@ class Tape:
         given = values.survey(result, outputs, self.types.__getitem__)
         circuit = Circuit(
             shape, shape if same_shape(shape, given) else given, tuple(outputs), len(self.types),
-            _cut(self.actions, start), _cut(self.operands, start), self.phase, name,
+            *self._cut(start), self.phase, name,
             origin=Origin(span, self.patterns.get(getattr(function, "__name__", ""), "")),
         )  # fmt: skip
         self.types, self.phase, self.phases_added = outer
@@ -129,8 +148,7 @@ class Tape:
         """Replace everything since the first mark by what the statement makes of it."""
         keyword, stretches = statement.keyword, list[Stretch]()
         for mark in reversed(marks):
-            start = mark.operations
-            stretches.insert(0, Stretch(_cut(self.actions, start), _cut(self.operands, start), self.phase))
+            stretches.insert(0, Stretch(*self._cut(mark.operations), self.phase))
             self.phase = mark.phase
         moves = {
             old: new
@@ -195,12 +213,6 @@ class Tape:
             return result
 
         return value
-
-
-def _cut(items: list[Any], start: int) -> list[Any]:
-    tail = items[start:]
-    del items[start:]
-    return tail
 
 
 class Site(dict[float, Instruction]):
