@@ -8,6 +8,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import lru_cache
+from itertools import repeat
 
 from protoq.circuit import gates
 from protoq.circuit.builder import Builder
@@ -16,7 +18,7 @@ from protoq.circuit.conjugations import safe_conjugation
 from protoq.circuit.gates import Gate
 from protoq.circuit.inversion import inverted
 from protoq.circuit.levelling import levelled
-from protoq.circuit.shapes import BIT, QUBIT, tuple_shape
+from protoq.circuit.shapes import BIT, QUBIT, Shape, tuple_shape
 from protoq.diagnostics import ProtoqError, Span
 
 _ANCILLA_GATES = (gates.INIT0, gates.INIT1, gates.TERM0, gates.TERM1)
@@ -36,7 +38,9 @@ def guarded(circuit: Circuit, conditions: int, controls: int) -> Circuit:
             own = circuit.memo["controlled"](controls)
             circuit.memo[key] = guarded(own, conditions, 0) if conditions else own
         else:
-            circuit.memo[key] = _Guarding(circuit, conditions, controls).run()
+            circuit.memo[key] = (
+                _plainly(circuit, conditions, controls) or _Guarding(circuit, conditions, controls).run()
+            )
     result: Circuit = circuit.memo[key]
     return result
 
@@ -44,6 +48,34 @@ def guarded(circuit: Circuit, conditions: int, controls: int) -> Circuit:
 def offer_controlled(circuit: Circuit, make: Callable[[int], Circuit]) -> None:
     """Give a circuit a cheaper form under so many controls than a control on each of its gates."""
     circuit.memo["controlled"] = make
+
+
+def _plainly(circuit: Circuit, conditions: int, controls: int) -> Circuit | None:
+    """The quick way, for unconditional gates on wires that stay put. Arithmetic loads constants with thousands."""
+    count = conditions + controls
+    shape, places, outputs = _widened(circuit.input_shape, circuit.wire_count, conditions, controls)
+    if circuit.phase or circuit.outputs != places or len(circuit.input_types) != len(places):
+        return None
+    new: dict[Action, Action] = {}
+    for action in circuit.distinct_actions:
+        if isinstance(action, Call) or action.conditions or action.gate.matrix is None or action.gate is gates.DELAY:
+            return None
+        new[action] = action.guarded(conditions, controls)
+    actions = tuple(map(new.__getitem__, circuit.actions))
+    operands = tuple(map(_behind_guards, circuit.operands, repeat(count)))
+    return Circuit(shape, shape, outputs, len(outputs), actions, operands, name=circuit.name)
+
+
+@lru_cache(maxsize=64)
+def _widened(shape: Shape, wires: int, conditions: int, controls: int) -> tuple[Shape, Wires, Wires]:
+    """The guarded shape, and the wires in order without the guards and with them, shared by circuits of one shape."""
+    whole = tuple(range(conditions + controls + wires))
+    return tuple_shape([*guard_types(conditions, controls), shape]), whole[:wires], whole
+
+
+@lru_cache(maxsize=1 << 16)
+def _behind_guards(wires: Wires, count: int) -> Wires:
+    return (*range(count), *[wire + count for wire in wires])
 
 
 class _Guarding:
