@@ -52,8 +52,8 @@ def parse_module(source: Source) -> list[Definition]:
 
 
 def parse_expression(source: Source) -> Term:
-    term: Term
-    term, doubts = _parse(source.whole(), "expression", scan(source.whole()))
+    parsed: tuple[Term, list[Diagnostic]] = _parse(source.whole(), "expression", scan(source.whole()))
+    term, doubts = parsed
     for doubt in doubts:
         report(doubt)
     return term
@@ -75,9 +75,8 @@ def _parse(region: Span, start: str, text: str) -> tuple[Any, list[Diagnostic]]:
 
 
 def _definition(region: Span, text: str) -> Definition:
-    definition: Definition
     try:
-        definition, doubts = _parse(region, "definition", text)
+        parsed: tuple[Definition, list[Diagnostic]] = _parse(region, "definition", text)
     except ProtoqError as error:
         place, advice = error.diagnostic.span, error.diagnostic.help
         if isinstance(error, UnfinishedError):
@@ -88,6 +87,7 @@ def _definition(region: Span, text: str) -> Definition:
             advice = "a definition starts in the first column or after `;`, and `let` binds with `=`"
         error.diagnostic = replace(error.diagnostic, help=advice)
         raise
+    definition, doubts = parsed
     return replace(definition, doubts=tuple(doubts))
 
 
