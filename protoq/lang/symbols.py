@@ -10,6 +10,15 @@ from protoq.lang.type_text import TypeWriter, show_scheme, show_type
 from protoq.lang.types import TypeName
 from protoq.text.outline import Outline, Symbol, comment_above
 
+BLOCK_WORDS = [
+    Symbol("do", "do { statements; return e }", "A block, whose statements work on variables and items in place."),
+    Symbol("for", "for p in e { ... }", "In a block: once for each item. The items of a register change in place."),
+    Symbol("return", "return e", "Last in a block: its value. Without it the value is `()`."),
+    Symbol("compute", "compute { A } use { B }", "In a block: A, then B, then A inverted. A control reaches B alone."),
+    Symbol("use", "compute { A } use { B }", "In a block: what runs between `compute` and its inverse."),
+]
+"""Outside a block they are ordinary names."""
+
 
 def symbols(scope: Scope) -> Iterator[Symbol]:
     for name, type_ in scope.types.items():
@@ -27,7 +36,7 @@ def outline(module: Module) -> Outline:
     mentions = [
         (span, Symbol(binder.name, show_type(binder.type), "", binder.span)) for span, binder in module.mentions
     ]
-    return Outline(list(symbols(module.scope)), mentions)
+    return Outline([*BLOCK_WORDS, *symbols(module.scope)], mentions)
 
 
 def _kind(type_: TypeName | Alias) -> str:

@@ -8,7 +8,7 @@ from qiskit.circuit import library
 import protoq
 from protoq.circuit.walk import Walk
 from protoq.lang import indexing
-from tests.circuit.oracle import matrix_of, operator, with_controls
+from tests.circuit.oracle import matrix_of, operator
 from tests.lang.test_soundness import comparable
 
 
@@ -54,7 +54,8 @@ def gates(text):
         ("def n = 2\ndef main = width (box (\\(c, qs : (Qubit^n)^3) -> (H c, qs)))", 7),
         ("let k = 2 in let f x = x + k in let g = f in (f (g 1), map g [1, 2])", (5, [3, 4])),
         ("let turn = RZ 0.5 in let unused = \\x -> x + 1 in size (box (\\q -> turn (turn q)))", 2),
-        ("(nth 9 (range 0 20), xor true true, all (\\x -> x > 1) [], any (\\x -> x > 1) [1, 2])", (9, False, True, True)),
+        ("(nth 9 (range 0 20), xor true true)", (9, False)),
+        ("(all (\\x -> x > 1) [], all not [true], any (\\x -> x > 1) [1, 2])", (True, False, True)),
         ("(abs (-2), log (exp 0), tan (atan 0), log 0, exp 1000)", (2, 0, 0, -np.inf, np.inf)),
         ("def xor a = a\ndef nth = 1\ndata Kind = U | CSWAP\ndef main = (xor nth, U == U)", (1, True)),
     ],
@@ -73,7 +74,8 @@ def test_values(text, expected):
         ("control c { reverse qs }", ["CSWAP 0 1 2"]),
         ("control [] { T c } repeat 0 { X c } invert { }", ["T 0"]),
         ("compute { reverse qs; S qs[0] } use { T qs[0] } X qs[0]", ["S 2", "T 2", "Sdg 2", "X 1"]),
-        ("compute { let qs = init0 () :: qs } use { CNOT (c, qs[1]) } X qs[0]", ["init0 4", "CNOT 0 1", "term0 4", "X 1"]),
+        ("compute { let qs = init0 () :: qs } use { CNOT (c, qs[1]) } X qs[0]",
+         ["init0 4", "CNOT 0 1", "term0 4", "X 1"]),
         ("b <- measure c; when not b { X qs[0] } discard_bit b",
          ["measure 0 3", "bit_not 3", "when X 3 1", "bit_not 3", "discard_bit 3"]),
         ("let pairs = zip [c] [init0 ()]; for (a, b) in pairs { let (b, a) = CNOT (a, b) } "

@@ -13,8 +13,6 @@ KEYWORDS = [
     *["def", "type", "data", "wire", "gate", "import", "as", "check", "stabilizer"],
     *["let", "in", "if", "then", "else", "case", "of", "lift", "force", "box", "left", "right", "true", "false"],
 ]
-BLOCK_WORDS = ["do", "for", "return", "compute", "use"]
-"""Ordinary names anywhere but in a block."""
 _WORD_END = r"(?![\w'])"
 
 

@@ -20,6 +20,7 @@ from protoq.cli.showing import show_value
 from protoq.cli.verdicts import describe_checks
 from protoq.diagnostics import ProtoqError, Source, did_you_mean
 from protoq.diagnostics.render import printable
+from protoq.lang.symbols import BLOCK_WORDS
 from protoq.lang.syntax.parser import parse_entry
 from protoq.program import Loader, library_names
 from protoq.text.outline import Symbol
@@ -125,7 +126,7 @@ class Interpreter:
 
     def doc(self, name: str) -> None:
         known = self.session.describe(self.session.scope)
-        found = [symbol for symbol in known if symbol.name == name]
+        found = [symbol for symbol in (*known, *BLOCK_WORDS) if symbol.name == name]
         if not found:
             raise ProtoqError(f"unknown name `{name}`", help=did_you_mean(name, [symbol.name for symbol in known]))
         for symbol in found:

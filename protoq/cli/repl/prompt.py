@@ -15,9 +15,10 @@ from prompt_toolkit.lexers import PygmentsLexer
 from prompt_toolkit.styles import Style
 
 from protoq.cli import terminal
-from protoq.cli.editor.highlight import BLOCK_WORDS, KEYWORDS, ProtoqLexer
+from protoq.cli.editor.highlight import KEYWORDS, ProtoqLexer
 from protoq.cli.repl.interpreter import HELP, is_unfinished
 from protoq.cli.repl.session import Session
+from protoq.lang.symbols import BLOCK_WORDS
 from protoq.program import library_names
 from protoq.text.files import cache_folder
 from protoq.version import __version__
@@ -48,7 +49,8 @@ class _Names(Completer):
         elif re.search(r"(\bimport|:b\w*)\s+\w*$", before):
             names = library_names()
         else:
-            names = [*self.session.scope.values, *self.session.scope.types, *KEYWORDS, *BLOCK_WORDS] if word else []
+            words = [*KEYWORDS, *(symbol.name for symbol in BLOCK_WORDS)]
+            names = [*self.session.scope.values, *self.session.scope.types, *words] if word else []
         for name in sorted(set(names)):
             if name.startswith(word):
                 yield Completion(name, -len(word))

@@ -266,6 +266,8 @@ def _check_arguments(constant: core.Primitive | core.GateConstant, arguments: Se
         taken, type_ = types.arguments_of(type_, types.FUNCTION) or ()
         if isinstance(taken := prune(taken), Constructed) and taken.head in _KINDS:
             expect(_KINDS[taken.head], argument)
+        elif types.has_head(taken, types.LIST) and not values.is_list(argument):
+            raise type_error("expected a list here")
     if constant is builtins.ABSURD:
         raise type_error("`absurd` was given a value, but `Void` has none")
 

@@ -107,3 +107,9 @@ def test_reload_keeps_what_was_typed(tmp_path, cli, monkeypatch):
     assert [line.split(":")[0] for line in err.splitlines() if re.match("error|warning", line)] == [
         "error", "warning", "error",
     ]  # fmt: skip
+
+
+def test_a_block_may_span_lines(piped):
+    block = "def f (qs : Qubit^n) = do {\n  for q in qs {\n    H q\n  }\n  return qs\n}\n"
+    status, out, _ = piped(block + "size (box[Qubit^3] f)\n:doc compute\n")
+    assert (status, out.splitlines()[:2]) == (0, ["3 : Nat", "compute : compute { A } use { B }"])
