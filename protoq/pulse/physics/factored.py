@@ -105,7 +105,9 @@ class Factored:
         for axis, factor in enumerate(self.factors):
             if axis in axes or self.sizes[axis] == len(factor):
                 self.expand(axis)
-            elif not np.allclose(factor.conj().T @ factor, np.eye(self.sizes[axis]), rtol=0, atol=1e-14):
+            elif self.sizes[axis] == 1:
+                self.factors[axis] = factor / (np.linalg.norm(factor) or 1)
+            else:
                 self.absorb(axis, *np.linalg.qr(factor)[::-1])
         self.core = self.core / (np.linalg.norm(self.core) or 1)
         if len(axes) == 1:

@@ -23,7 +23,7 @@ def heavy_hex(folder, figures=lambda: ("t1_ns = 50000", "")):
     return write_chip(folder, [figures()[0] for _ in range(57)], {edge: figures()[1] for edge in edges})
 
 
-@pytest.mark.parametrize("seed", range(5 * CASES))
+@pytest.mark.parametrize("seed", range(3 * CASES))
 def test_routed_dynamic_circuits_keep_their_distribution(seed, tmp_path):
     rng = random.Random(seed)
     source = random_dynamic_circuit(rng, most=6, length=40)

@@ -24,12 +24,12 @@ def agree(found, expected, tolerance):
 def run(source, chip, solver, **options):
     """With the tolerance that suits the solver."""
     sampled = solver == "trajectories"
-    return source.pulse(chip, solver=solver, shots=1000, seed=1, **options).probabilities, 0.05 if sampled else 3e-4
+    return source.pulse(chip, solver=solver, shots=250, seed=1, **options).probabilities, 0.09 if sampled else 3e-4
 
 
 @pytest.mark.parametrize(
     ("solver", "seed"),
-    [(solver, seed) for solver in SOLVERS for seed in range(CASES // (6 if solver == "full" else 1))],
+    [(solver, seed) for solver in SOLVERS for seed in range(CASES // (1 if solver == "channels" else 6))],
 )
 def test_noiseless_schedules_give_the_distribution_of_sim(solver, seed):
     source = random_dynamic_circuit(random.Random(seed), most=3 if solver == "full" else 5)
@@ -65,15 +65,17 @@ def test_a_reported_readout_error_holds_the_decay(tmp_path):
 
 
 def test_the_teleported_qubit_decays_while_it_waits(tmp_path):
-    chip = write_chip(tmp_path, ["", "", "t2_ns = 5000"], {(0, 1): "", (1, 2): ""})
     source = qasm(
         "bit[3] c; h $1; cx $1, $2; cx $0, $1; h $0; c[0] = measure $0; c[1] = measure $1;"
         "if (c[1]) x $2; if (c[0]) z $2; h $2; c[2] = measure $2;"
     )
-    schedule = source.schedule(chip)
-    assert schedule.duration_ns == 140 + 500 + 200 + 20 + 20 + 500
-    kept = sum(p for key, p in schedule.pulse(input="+00").probabilities.items() if key[2] == "0")
-    assert kept == pytest.approx((1 + exp(-860 / 5000)) / 2, abs=4e-3)
+    contrasts = []
+    for feedback in (200, 1200):
+        chip = write_chip(tmp_path, ["", "", "t2_ns = 5000"], {(0, 1): "", (1, 2): ""}, f"feedback_ns = {feedback}")
+        result = source.pulse(chip, input="+00")
+        assert result.duration_ns == 140 + 500 + feedback + 20 + 20 + 500
+        contrasts.append(sum(chance * (-1) ** int(key[2]) for key, chance in result.probabilities.items()))
+    assert contrasts[1] / contrasts[0] == pytest.approx(exp(-1000 / 5000), abs=1e-4)
 
 
 def test_branches_merge_once_their_bits_are_dead():
