@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 from protoq.api.validation import require_choice, require_path
 from protoq.api.view import CircuitView
 from protoq.circuit import counting, timing
-from protoq.circuit.non_clifford import non_clifford, tdepth
 from protoq.resources.progress import progress
 from protoq.text.files import write_file
 
@@ -100,6 +99,8 @@ class Counting(CircuitView):
 
         `by="circuit"` or `by="line"` adds a profile, largest first.
         """
+        from protoq.circuit.non_clifford import non_clifford, tdepth
+
         circuit, profile = self._circuit, None
         with progress("counting"):
             if by is not None:

@@ -9,7 +9,6 @@ from protoq.api.validation import optional_whole, require_path
 from protoq.api.view import CircuitView
 from protoq.diagnostics import ProtoqError
 from protoq.diagnostics.warning import listening
-from protoq.draw.figures import FORMATS
 from protoq.resources.progress import progress
 from protoq.text.files import require_writable, write_file
 
@@ -101,6 +100,8 @@ class Drawing(CircuitView):
 
 
 def drawing_format(path: str | os.PathLike[str]) -> str:
+    from protoq.draw.figures import FORMATS
+
     extension = os.path.splitext(path)[1].lower().removeprefix(".")
     if (format := "html" if extension == "htm" else extension) not in (*FORMATS, *_DOCUMENTS):
         raise ProtoqError(

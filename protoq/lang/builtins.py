@@ -7,7 +7,7 @@ import operator
 from collections.abc import Callable
 from typing import Any, NoReturn
 
-from protoq.circuit import counting, gates, meta, non_clifford, timing
+from protoq.circuit import counting, gates, meta, timing
 from protoq.circuit.circuit import Circuit
 from protoq.circuit.decomposition import decompose
 from protoq.diagnostics import ProtoqError
@@ -100,6 +100,12 @@ def _not_a_function(_: object) -> NoReturn:
     raise AssertionError("each evaluator has a rule of its own for this")
 
 
+def _tdepth(circuit: Circuit) -> int:
+    from protoq.circuit.non_clifford import tdepth
+
+    return tdepth(circuit).length
+
+
 def _print(circuit: Circuit) -> str:
     from protoq.draw.text import draw_text
 
@@ -167,7 +173,7 @@ _primitive("tcount", [_TU, NAT], lambda c: counting.tally(c).tcount,
 _primitive("width", [_TU, NAT], counting.width, "The most wires alive at once.")
 _primitive("depth", [_TU, NAT], lambda c: timing.depth(c).length,
            "The longest path in gates. Beyond a million gates it may be an upper bound.")
-_primitive("tdepth", [_TU, NAT], lambda c: non_clifford.tdepth(c).length,
+_primitive("tdepth", [_TU, NAT], _tdepth,
            "The most T gates on one path after `decompose`. Beyond a million gates it may be an upper bound.")
 _primitive("duration", [_TU, NAT], lambda c: timing.duration(c).length,
            "The longest path in nanoseconds. Beyond a million gates it may be an upper bound.")
