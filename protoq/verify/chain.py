@@ -16,7 +16,7 @@ from protoq.diagnostics import LimitError
 from protoq.resources.deadline import TimeUp, deadline
 from protoq.resources.limits import collector_paused, current_limits, limits, recursion_room
 from protoq.verify import engines, witnesses
-from protoq.verify.contents import contents
+from protoq.verify.contents import contents, non_clifford_gates
 from protoq.verify.distance import engine as distance
 from protoq.verify.engines import Attempt, first_answer
 from protoq.verify.faithfulness import Faithfulness
@@ -28,10 +28,11 @@ _OPERATIONS_FREE = 50_000
 _SECONDS_AN_OPERATION = 25e-6
 _EFFORT_FOR_A_RESULT = 5
 """A result is all but known to be right, so its proof is worth waiting for."""
-_SECONDS_IF_NARROW = 0.3
+_SECONDS_OF_A_TRY = 0.3
 _NARROW = 8
+_FEW_NON_CLIFFORD = 64
 _FEW_GATES = 12
-_TERMS_IF_NARROW = 20_000
+_TERMS_OF_A_TRY = 20_000
 _SECONDS_FOR_MATRICES = 30
 _SECONDS_FOR_A_WITNESS = 1.5
 _SMALLEST_WITNESSED = 1e-10
@@ -52,7 +53,7 @@ def equal(left: Circuit, right: Circuit, effort: float = 1) -> Finding:
     sides = [left, right]
 
     def by_engines(budget: Budget) -> Finding:
-        sides[:] = map(Structure(engines.alike, engines.clean_gates, budget.part(0.3)).shortened, (left, right))
+        sides[:] = map(Structure(engines.equal, engines.clean_gates, budget.part(0.3)).shortened, (left, right))
         return engines.equal(sides[0], sides[1], budget)
 
     def by_propagation() -> Finding:
@@ -88,12 +89,13 @@ def within(left: Circuit, right: Circuit, error: float) -> Finding:
     """Whether `left ~[error] right`."""
     refuse_opaque([left, right])
     budget = Budget(allowance([left, right]) + _SECONDS_FOR_MATRICES)
+    narrow = max(width(left), width(right)) < _NARROW
 
     def clean(circuit: Circuit) -> Finding:
         return engines.clean(circuit, Budget(_SECONDS / 4))
 
     def exactly(_: Budget) -> Finding:
-        found = engines.equal(left, right, Budget(allowance([left, right]) / 2))
+        found = equal(left, right) if narrow else engines.equal(left, right, Budget(allowance([left, right]) / 2))
         if isinstance(found, Proved) and found.slack <= error:
             return Near(found.slack)
         exact = not (contents(left).other_angles or contents(right).other_angles)
@@ -109,21 +111,25 @@ def within(left: Circuit, right: Circuit, error: float) -> Finding:
         Attempt("sampled inputs", by_inputs, 1),
         Attempt("the engines of `~`", exactly, 1),
     ]
+    if not narrow:
+        attempts.append(attempts.pop(0))
     with deadline(), collector_paused(), recursion_room(current_limits().recursion):
         return witnessed(first_answer(attempts, budget), [left, right], error + CLEARLY_APART / 4)
 
 
 def decide(claim: Claim, effort: float = 1) -> Finding:
-    """Pauli propagation comes last, but is polynomial on Clifford circuits, and often quick on narrow ones."""
+    """Pauli propagation comes last, but is polynomial on Clifford circuits, and often quick on nearly Clifford
+    or narrow ones. Those get a short try by each kind of engine first.
+    """
     refuse_opaque(claim.circuits)
     seconds = allowance(claim.circuits, effort)
     stages = [partial(_engines, claim, seconds), partial(_propagation, claim)]
-    if not any(contents(circuit).non_clifford for circuit in claim.circuits):
+    if not (hard := sum(map(non_clifford_gates, claim.circuits))):
         stages.reverse()
-    elif max(map(width, claim.circuits)) <= _NARROW:
-        stages.insert(0, partial(_propagation, claim, _TERMS_IF_NARROW))
+    elif hard <= _FEW_NON_CLIFFORD or max(map(width, claim.circuits)) <= _NARROW:
+        stages.insert(0, partial(_propagation, claim, _TERMS_OF_A_TRY))
         if not claim.words_matter:
-            stages.insert(0, partial(_engines, claim, _SECONDS_IF_NARROW))
+            stages.insert(0, partial(_engines, claim, _SECONDS_OF_A_TRY))
     lacks: dict[object, str] = {}
     with deadline(), recursion_room(current_limits().recursion):
         for stage in stages:

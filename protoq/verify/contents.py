@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from typing import NamedTuple
 
-from protoq.circuit import gates
 from protoq.circuit.circuit import Circuit, Instruction
+from protoq.circuit.gates import BIT_AND, TERM0, TERM1, Gate
 from protoq.circuit.hierarchy import bottom_up, resolve
 from protoq.circuit.shapes import BIT, QUBIT
 from protoq.verify.algebra.reals import EIGHTH
-from protoq.verify.flat import HALF_TURN, QUARTER_TURN, spelling
+from protoq.verify.flat import QUARTER_TURN, spelling
 
 
 class Contents(NamedTuple):
     """Whether the circuit, or anything that it calls, has each of these."""
 
-    non_clifford: bool = False
     other_angles: bool = False
     terms: bool = False
     measurement: bool = False
@@ -27,25 +27,38 @@ def contents(circuit: Circuit) -> Contents:
     return bottom_up(circuit, "contents", _gather)
 
 
+def non_clifford_gates(circuit: Circuit) -> int:
+    return bottom_up(circuit, "non-Clifford gates", _count)
+
+
 def _gather(circuit: Circuit) -> Contents:
     kinds = set(circuit.input_types)
     parts = {Contents(measurement=BIT in kinds, opaque=bool(kinds - {BIT, QUBIT}))}
-    distinct = {(a.gate, a.parameters, a.conditions + a.controls) for a in circuit.uses if isinstance(a, Instruction)}
-    parts.update(_of_gate(*each) for each in distinct)
+    parts.update(_of_gate(*kind) for kind in _kinds_of_gate(circuit))
     parts.update(contents(resolve(call)) for call in circuit.calls)
     return Contents(*map(any, zip(*parts, strict=True)))
 
 
-def _of_gate(gate: gates.Gate, parameters: tuple[float, ...], guards: int) -> Contents:
+def _count(circuit: Circuit) -> int:
+    own = sum(uses for kind, uses in _kinds_of_gate(circuit).items() if not _is_clifford(*kind))
+    return own + sum(circuit.uses[call] * call.repeats * non_clifford_gates(resolve(call)) for call in circuit.calls)
+
+
+def _kinds_of_gate(circuit: Circuit) -> Counter[tuple[Gate, tuple[float, ...], int]]:
+    kinds: Counter[tuple[Gate, tuple[float, ...], int]] = Counter()
+    for action, uses in circuit.uses.items():
+        if isinstance(action, Instruction):
+            kinds[action.gate, action.parameters, action.conditions + action.controls] += uses
+    return kinds
+
+
+def _of_gate(gate: Gate, parameters: tuple[float, ...], guards: int) -> Contents:
     if (steps := spelling(gate, parameters, guards)) is None:
-        return Contents(
-            non_clifford=gate is gates.BIT_AND,
-            terms=gate in (gates.TERM0, gates.TERM1),
-            measurement=gate.inverse is None,
-            opaque=gate.opaque,
-        )
-    phases = [(len(slots), angle) for _, slots, angle in steps if slots and angle]
-    return Contents(
-        non_clifford=any(size > 2 or angle % (QUARTER_TURN if size == 1 else HALF_TURN) for size, angle in phases),
-        other_angles=any(angle % EIGHTH for _, angle in phases),
-    )
+        return Contents(terms=gate in (TERM0, TERM1), measurement=gate.inverse is None, opaque=gate.opaque)
+    return Contents(other_angles=any(slots and angle % EIGHTH for _, slots, angle in steps))
+
+
+def _is_clifford(gate: Gate, parameters: tuple[float, ...], guards: int) -> bool:
+    if (steps := spelling(gate, parameters, guards)) is None:
+        return gate is not BIT_AND
+    return not any(slots and angle % (QUARTER_TURN << min(len(slots) - 1, 2)) for _, slots, angle in steps)

@@ -6,6 +6,7 @@ to the end. Measurement is deferred: a bit is a qubit that is only ever a contro
 
 from __future__ import annotations
 
+from cmath import exp
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
@@ -72,6 +73,11 @@ class Flat:
 
 def radians(angle: int) -> float:
     return angle / TURN * tau
+
+
+@lru_cache(maxsize=4096)
+def phase_factor(angle: int) -> complex:
+    return exp(1j * radians((angle + HALF_TURN) % TURN - HALF_TURN))
 
 
 def flat(circuit: Circuit, budget: Budget) -> Flat:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Container, Hashable, Iterator
+from dataclasses import replace
 
 from protoq.circuit.builder import Builder
 from protoq.circuit.circuit import Action, Call, Circuit, Instruction, Wires
@@ -57,7 +58,26 @@ def opened(circuit: Circuit, calls: Container[Call]) -> Circuit:
                 builder.replay(*operation, inner)
             ends = [inner[wire] for wire in body.outputs]
         place.update(zip(wires, ends, strict=False))
-    return builder.finish([place[wire] for wire in circuit.outputs], circuit.output_shape)
+    return _joined(builder.finish([place[wire] for wire in circuit.outputs], circuit.output_shape))
+
+
+def _joined(circuit: Circuit) -> Circuit:
+    """A `repeat` takes in the calls of its body that come next to it on the same wires."""
+    actions: list[Action] = []
+    operands: list[Wires] = []
+    for action, wires in circuit.operations:
+        last = actions[-1] if actions and operands[-1] == wires else None
+        if (
+            isinstance(last, Call)
+            and isinstance(action, Call)
+            and last.repeats + action.repeats > 2
+            and resolve(last) is resolve(action)
+        ):
+            actions[-1] = replace(last, repeats=last.repeats + action.repeats)
+        else:
+            actions.append(action)
+            operands.append(wires)
+    return replace(circuit, actions=actions, operands=operands)
 
 
 def cut(circuit: Circuit) -> Circuit:
@@ -82,10 +102,7 @@ def with_calls(circuit: Circuit, replacement: Callable[[Call], Call]) -> Circuit
     if not new:
         return circuit
     actions = [new.get(action, action) for action in circuit.actions]
-    return Circuit(
-        circuit.input_shape, circuit.output_shape, circuit.outputs, circuit.wire_count,
-        actions, circuit.operands, circuit.phase, circuit.name,
-    )  # fmt: skip
+    return replace(circuit, actions=actions, conjugation=False)
 
 
 def lifetimes(circuit: Circuit) -> Iterator[Circuit]:

@@ -7,14 +7,14 @@ from collections.abc import Iterator
 from math import inf, sqrt
 
 from protoq.verify.algebra.reals import EIGHTH
+from protoq.verify.distance.matrices import ROUNDING_OF_A_GATE
 from protoq.verify.findings import Budget
-from protoq.verify.flat import PHASE, QUARTER_TURN, Flat, H, Step, radians
+from protoq.verify.flat import PHASE, QUARTER_TURN, Flat, H, Step, phase_factor, radians
 from protoq.verify.rotations.words import Word
 
 _Run = tuple[complex, complex, complex, complex]
 """The matrix of the gates on one slot between two wider gates, by rows."""
 _NOTHING: _Run = (1, 0, 0, 1)
-_ROUNDING_OF_A_GATE = 4e-16
 
 
 def by_rounding(word: Word, most: float) -> float:
@@ -32,7 +32,7 @@ def by_layout(first: Flat, second: Flat, budget: Budget) -> float:
     ends = [(side.width, side.outputs, list(side.asserted), list(side.hidden)) for side in (first, second)]
     if ends[0] != ends[1]:
         return inf
-    total = _ROUNDING_OF_A_GATE * (len(first.steps) + len(second.steps))
+    total = ROUNDING_OF_A_GATE * (len(first.steps) + len(second.steps))
     for (step, runs), (other, others) in zip(_layout(first), _layout(second), strict=False):
         budget.poll()
         if step != other:
@@ -56,7 +56,7 @@ def _layout(circuit: Flat) -> Iterator[tuple[Step | None, list[_Run]]]:
                 half = sqrt(0.5)
                 runs[slots[0]] = (a + c) * half, (b + d) * half, (a - c) * half, (b - d) * half
             else:
-                turn = exp(1j * radians(angle))
+                turn = phase_factor(angle)
                 runs[slots[0]] = (a, b, c * turn, d * turn) if kind == PHASE else (c, d, a, b)
     yield None, runs
 

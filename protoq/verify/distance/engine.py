@@ -10,7 +10,7 @@ from protoq.circuit.decomposition import decompose
 from protoq.diagnostics import plural
 from protoq.verify.contents import contents
 from protoq.verify.distance.bounds import by_layout, by_rounding
-from protoq.verify.distance.matrices import distance, operator
+from protoq.verify.distance.matrices import ROUNDING_OF_A_GATE, distance, operator
 from protoq.verify.findings import Budget, Finding, Near, Proved, Refuted, Unknown
 from protoq.verify.flat import flat
 from protoq.verify.rotations.engine import least_distance, loop, shorten
@@ -19,7 +19,6 @@ Clean = Callable[[Circuit], Finding]
 
 _MOST_INPUTS = 10
 _MOST_AMPLITUDES = 2**22
-_ROUNDING_OF_A_GATE = 4e-16
 _LEAST_ROUNDING = 1e-14
 
 
@@ -30,9 +29,9 @@ def by_matrices(left: Circuit, right: Circuit, error: float, budget: Budget) -> 
     if inputs > _MOST_INPUTS or 2 ** (inputs + widest) > _MOST_AMPLITUDES:
         return Unknown(f"are too large on {plural(widest, 'wire')}")
     steps = tally(left).steps + tally(right).steps
-    if steps > 0.01 / _ROUNDING_OF_A_GATE:
+    if steps > 0.01 / ROUNDING_OF_A_GATE:
         return Unknown("lose too much to rounding over so many gates")
-    margin = _LEAST_ROUNDING + _ROUNDING_OF_A_GATE * steps
+    margin = _LEAST_ROUNDING + ROUNDING_OF_A_GATE * steps
     first, second = operator(left, budget), operator(right, budget)
     for name, side in (("left", first), ("right", second)):
         if side.leak > error + margin:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from cmath import exp, phase
-from functools import lru_cache
 from math import asin, pi, sqrt, tau
 from typing import NamedTuple
 
@@ -15,9 +14,11 @@ from protoq.circuit.circuit import Call, Circuit, Instruction, Wires
 from protoq.circuit.counting import tally
 from protoq.circuit.hierarchy import resolve
 from protoq.verify.findings import Basis, Budget
-from protoq.verify.flat import CNOT, PHASE, Flat, H, Step, radians, spelling
+from protoq.verify.flat import CNOT, PHASE, Flat, H, Step, phase_factor, spelling
 
 Matrix = NDArray[np.complex128]
+
+ROUNDING_OF_A_GATE = 1e-15
 
 _WIDEST_AS_A_WHOLE = 4
 _HADAMARD = sqrt(0.5)
@@ -33,7 +34,7 @@ def apply(step: Step, state: Matrix, axes: Wires) -> None:
         index[axes[slot]] = slice(1, 2)
     one = state[tuple(index)]
     if kind == PHASE:
-        one *= _turn(angle)
+        one *= phase_factor(angle)
         return
     index[axes[slots[kind == CNOT]]] = slice(0, 1)
     zero = state[tuple(index)]
@@ -41,11 +42,6 @@ def apply(step: Step, state: Matrix, axes: Wires) -> None:
         zero[...], one[...] = (zero + one) * _HADAMARD, (zero - one) * _HADAMARD
     else:
         zero[...], one[...] = one.copy(), zero.copy()
-
-
-@lru_cache(maxsize=4096)
-def _turn(angle: int) -> complex:
-    return exp(1j * radians(angle))
 
 
 def final_state(circuit: Flat, basis: Basis, budget: Budget) -> Matrix:

@@ -40,7 +40,7 @@ def reduced_loop(first: Flat, second: Flat, pairs: Pairs, budget: Budget) -> Loo
             budget.poll()
             lack = Exhausted(str(failure))
             continue
-        if loop.left <= _FEW_VARIABLES:
+        if loop.left <= _FEW_VARIABLES and (loop.proof() or loop.falls_short):
             return loop
         stuck = [min([*stuck, loop], key=lambda each: each.left)]
     if not stuck:
