@@ -10,6 +10,7 @@ SUITES = [
     "simulation",
     "formats",
     "stabilizer",
+    "proofs",
     "optimize",
     "pulse",
     "signe",
