@@ -11,6 +11,7 @@ from typing import Any
 
 from protoq.circuit.gates import Gate
 from protoq.diagnostics import Span
+from protoq.lang.nodes import node
 from protoq.lang.types import Constructor, Scheme
 from protoq.lang.unify import Type
 
@@ -28,7 +29,7 @@ class Definition:
     scheme: Scheme = field(init=False)
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class Primitive:
     """A function on parameters, or with no arguments a constant, that Python computes."""
 
@@ -40,7 +41,7 @@ class Primitive:
     span: Span | None = None
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class GateConstant:
     """A gate of the table, or one that a program declares."""
 
@@ -60,14 +61,14 @@ Entity = Definition | Primitive | GateConstant | Constructor
 """What a name can stand for outside any function."""
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class Node:
     """A term or a pattern, with its place."""
 
     span: Span
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class Binder(Node):
     """The pattern that binds a variable, or is `_`. Each use of the variable refers to this object."""
 
@@ -75,7 +76,7 @@ class Binder(Node):
     type: Type
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class Destructure(Node):
     """The pattern of one constructor."""
 
@@ -83,7 +84,7 @@ class Destructure(Node):
     fields: tuple[Pattern, ...] = ()
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class Literal(Node):
     """A whole number is a `Real` if inference finds that its type is."""
 
@@ -94,7 +95,7 @@ class Literal(Node):
 Pattern = Binder | Destructure | Literal
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class Local(Node):
     """The paper's variable x."""
 
@@ -103,14 +104,14 @@ class Local(Node):
     """Only the lengths of its lists are read, which does not use it up."""
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class Global(Node):
     """The paper's constant c, or a definition."""
 
     entity: Entity
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class Lambda(Node):
     """λx.M"""
 
@@ -118,7 +119,7 @@ class Lambda(Node):
     body: Term
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class App(Node):
     """M N, which with the constant `apply` is also the paper's apply(M, N)."""
 
@@ -126,7 +127,7 @@ class App(Node):
     argument: Term
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class Let(Node):
     """let x = M in N, which by its pattern is also M; N and let ⟨x, y⟩ = M in N."""
 
@@ -135,7 +136,7 @@ class Let(Node):
     body: Term
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class Construct(Node):
     """A constructor with all its fields: also the paper's *, ⟨M, N⟩, left M and right M."""
 
@@ -143,14 +144,14 @@ class Construct(Node):
     fields: tuple[Term, ...] = ()
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class List(Node):
     """A list literal, kept flat however long it is."""
 
     items: tuple[Term, ...]
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class Case(Node):
     """Takes the first arm whose pattern fits."""
 
@@ -160,7 +161,7 @@ class Case(Node):
     """How it was written: `case`, `if`, `&&` or `||`."""
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class Operation(Node):
     """Arithmetic or a comparison. `type` is that of the first operand."""
 
@@ -169,7 +170,7 @@ class Operation(Node):
     type: Type
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class Lift(Node):
     """lift M. `inserted` says that the program did not write it."""
 
@@ -177,14 +178,14 @@ class Lift(Node):
     inserted: bool = False
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class Force(Node):
     """force M"""
 
     body: Term
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class Box(Node):
     """The shape of the input is its type, with a length for each `List` in it, in the order written."""
 
@@ -193,7 +194,7 @@ class Box(Node):
     function: Term
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class Slice(Node):
     """`[start:stop]` in a place."""
 
@@ -201,7 +202,7 @@ class Slice(Node):
     stop: Term | None
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class Part(Node):
     """A variable, or what some indices lead to inside it. Only the last step may be a slice."""
 
@@ -211,7 +212,7 @@ class Part(Node):
     """As a control, it asks for 0."""
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class Group(Node):
     """A pair or a list of places."""
 
@@ -222,7 +223,7 @@ class Group(Node):
 Place = Part | Group
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class Bind(Node):
     """`let pattern = bound`, to the end of the braces."""
 
@@ -230,7 +231,7 @@ class Bind(Node):
     bound: Term
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class Update(Node):
     """Binds `argument` to the place's value, and puts back what `call` gives: all of it, or all but the `result`."""
 
@@ -240,7 +241,7 @@ class Update(Node):
     result: Binder | None
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class Braces(Node):
     """Statements inside a statement. The span is that of the closing brace."""
 
@@ -252,7 +253,7 @@ class Braces(Node):
     """Every outer variable that may have a new value afterwards."""
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class Loop(Node):
     """`for item in source { body }`. A term is used up, and a place is held while the loop runs."""
 
@@ -265,7 +266,7 @@ class Loop(Node):
     changed: tuple[Binder, ...]
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class Branch(Node):
     """`if condition { then } else { otherwise }`"""
 
@@ -274,7 +275,7 @@ class Branch(Node):
     otherwise: Braces
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class Enclosed(Node):
     """`control`, `when`, `invert`, `repeat` or `compute`, whose braces become circuits. Only the last has two."""
 
@@ -287,7 +288,7 @@ class Enclosed(Node):
 Statement = Bind | Update | Loop | Branch | Enclosed
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class Do(Node):
     """A block. Its statements give variables new values, which nothing outside it sees."""
 

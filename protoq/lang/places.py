@@ -75,9 +75,9 @@ def require_apart(claims: Sequence[Claim]) -> None:
         start, stop = (last, last + 1) if isinstance(last, int) else last
         if start < stop:
             intervals.append(((*prefix, start), (*prefix, stop), order))
-    for (_, end, one), (start, _, other) in pairwise(sorted(intervals)):
-        if start < end:
-            raise _overlap(claims[min(one, other)], claims[max(one, other)], start)
+    for (_, end, one), (beginning, _, other) in pairwise(sorted(intervals)):
+        if beginning < end:
+            raise _overlap(claims[min(one, other)], claims[max(one, other)], beginning)
 
 
 def _overlap(first: Claim, second: Claim, shared: Path) -> PlacedError:

@@ -53,6 +53,7 @@ def gates(text):
         ("def f (a : Qubit^3, b) = (map H a, X b)\ndef main = width (box f)", 4),
         ("def n = 2\ndef main = width (box (\\(c, qs : (Qubit^n)^3) -> (H c, qs)))", 7),
         ("let k = 2 in let f x = x + k in let g = f in (f (g 1), map g [1, 2])", (5, [3, 4])),
+        ("let f = if true then not else (let k = 1 in \\b -> k > 0) in f (f true)", True),
         ("let turn = RZ 0.5 in let unused = \\x -> x + 1 in size (box (\\q -> turn (turn q)))", 2),
         ("(nth 9 (range 0 20), xor true true)", (9, False)),
         ("(all (\\x -> x > 1) [], all not [true], any (\\x -> x > 1) [1, 2])", (True, False, True)),

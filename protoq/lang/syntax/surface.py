@@ -2,26 +2,25 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from protoq.diagnostics import Span
+from protoq.lang.nodes import node
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class Node:
     """Any piece of syntax, with its place."""
 
     span: Span
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class Name(Node):
     """A variable, constant, constructor or type name, perhaps qualified."""
 
     text: str
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class NamedType(Node):
     """A type constructor with its arguments. The operators are named `!`, `*`, `+` and `-o`."""
 
@@ -29,7 +28,7 @@ class NamedType(Node):
     arguments: tuple[TypeSyntax, ...] = ()
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class SizedType(Node):
     """`item^count`, in a type or in the shape of a `box`."""
 
@@ -41,7 +40,7 @@ TypeSyntax = NamedType | SizedType | Name
 """A bare name is a type variable."""
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class Signature(Node):
     """`(Param a, Wires t) => type`, where the constraints may be left out."""
 
@@ -49,19 +48,19 @@ class Signature(Node):
     type: TypeSyntax
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class Literal(Node):
     """A number or a string."""
 
     value: int | float | str
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class Wildcard(Node):
     """`_`"""
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class ConstructorPattern(Node):
     """Also for the constructors that have syntax of their own, named `()`, `,`, `[]` and `::`."""
 
@@ -69,7 +68,7 @@ class ConstructorPattern(Node):
     arguments: tuple[Pattern, ...] = ()
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class TypedPattern(Node):
     """`(pattern : type)`"""
 
@@ -80,7 +79,7 @@ class TypedPattern(Node):
 Pattern = Name | Wildcard | Literal | ConstructorPattern | TypedPattern
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class Function(Node):
     """`\\parameter -> body`"""
 
@@ -88,7 +87,7 @@ class Function(Node):
     body: Expression
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class Application(Node):
     """`function argument`"""
 
@@ -98,7 +97,7 @@ class Application(Node):
     """Written `argument |> function`, so the argument is evaluated first."""
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class Let(Node):
     """`bound; body` has no pattern."""
 
@@ -107,7 +106,7 @@ class Let(Node):
     body: Expression
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class If(Node):
     """`if condition then ... else ...`"""
 
@@ -116,7 +115,7 @@ class If(Node):
     otherwise: Expression
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class Case(Node):
     """`case subject of { pattern -> body | ... }`"""
 
@@ -124,7 +123,7 @@ class Case(Node):
     arms: tuple[tuple[Pattern, Expression], ...]
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class Pair(Node):
     """`(first, second)`; a longer tuple nests to the right."""
 
@@ -132,14 +131,14 @@ class Pair(Node):
     second: Expression
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class List(Node):
     """`[a, b, c]`"""
 
     items: tuple[Expression, ...]
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class Operation(Node):
     """A binary operator, or `-` with one operand."""
 
@@ -147,7 +146,7 @@ class Operation(Node):
     operands: tuple[Expression, ...]
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class Typed(Node):
     """`(expression : signature)`"""
 
@@ -155,21 +154,21 @@ class Typed(Node):
     signature: Signature
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class Lift(Node):
     """`lift body`"""
 
     body: Expression
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class Force(Node):
     """`force body`"""
 
     body: Expression
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class Box(Node):
     """`box[shape] function`"""
 
@@ -177,7 +176,7 @@ class Box(Node):
     function: Expression
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class Index(Node):
     """`target[start]` or `target[start:stop]`"""
 
@@ -187,7 +186,7 @@ class Index(Node):
     sliced: bool = False
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class Do(Node):
     """`do { statements; return result }`"""
 
@@ -201,14 +200,14 @@ Expression = (
 )  # fmt: skip
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class Braces(Node):
     """`{ statements }`, with the span of the closing brace."""
 
     statements: tuple[Statement, ...]
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class Bind(Node):
     """`let pattern = bound`, or `pattern <- bound` if `in_place`."""
 
@@ -217,7 +216,7 @@ class Bind(Node):
     in_place: bool = False
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class For(Node):
     """`for pattern in items { body }`. Like the other statements with braces, its span stops before them."""
 
@@ -226,7 +225,7 @@ class For(Node):
     body: Braces
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class Branch(Node):
     """`if condition { then } else { otherwise }`"""
 
@@ -235,7 +234,7 @@ class Branch(Node):
     otherwise: Braces
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class Enclosed(Node):
     """`keyword argument { body }`, or `compute { body } use { body }`."""
 
@@ -244,7 +243,7 @@ class Enclosed(Node):
     bodies: tuple[Braces, ...]
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class Return(Node):
     """`return value`, which the parser moves into its `Do`."""
 
@@ -254,7 +253,7 @@ class Return(Node):
 Statement = Expression | Bind | For | Branch | Enclosed | Return
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class Definition(Node):
     """`def name parameters : result = body`"""
 
@@ -264,7 +263,7 @@ class Definition(Node):
     body: Expression
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class Alias(Node):
     """`type Name parameters = type`"""
 
@@ -273,7 +272,7 @@ class Alias(Node):
     type: TypeSyntax
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class Data(Node):
     """`data Name parameters = Variant fields | ...`"""
 
@@ -282,14 +281,14 @@ class Data(Node):
     variants: tuple[NamedType, ...]
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class Wire(Node):
     """`wire Name`"""
 
     name: Name
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class Gate(Node):
     """`gate Name : type { duration = ..., inverse = ... }`"""
 
@@ -299,7 +298,7 @@ class Gate(Node):
     inverse: Name | None
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class Import(Node):
     """`import target as alias`"""
 
@@ -308,7 +307,7 @@ class Import(Node):
     alias: Name | None
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class Check(Node):
     """The claim is the unparsed text of a stabilizer type, or the right side of `~`, or of `|=` in a contract."""
 
@@ -319,7 +318,7 @@ class Check(Node):
     contract: bool = False
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@node
 class Stabilizer(Node):
     """`stabilizer name = type`, with the type not yet parsed."""
 

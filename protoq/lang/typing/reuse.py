@@ -16,6 +16,11 @@ def captures(term: Term) -> list[Binder] | None:
         return _free_variables(term)
     if isinstance(term, core.Lift | core.Box | core.Literal | core.Operation):
         return []
+    if isinstance(term, core.Let):
+        return captures(term.body)
+    if isinstance(term, core.Case):
+        arms = [captures(body) for _, body in term.arms]
+        return None if None in arms else [binder for arm in arms for binder in arm or ()]
     head, applications = core.spine(term)
     if not isinstance(head, core.Global) or len(applications) >= core.arity(head):
         return None
