@@ -31,7 +31,7 @@ class Faithfulness:
             attempts = [
                 Attempt("structure", partial(self._by_calls, source, result), 1),
                 Attempt("rotations", partial(_as_maps, rotations.compare, source, result), 0.2 * readable),
-                Attempt("decision diagrams", partial(_by_diagrams, source, result), 0.4 * readable),
+                Attempt("decision diagrams", partial(_by_diagrams, source, result), 0.6 * readable),
                 Attempt("", partial(_as_maps, engines.alike_by_any, source, result), 1),
             ]
             self._found[source, result] = first_answer(attempts, self._budget)
