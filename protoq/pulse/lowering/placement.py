@@ -16,15 +16,18 @@ from protoq.pulse.lowering.graphs import Edges, components, graph_of
 from protoq.pulse.lowering.moves import Program, Swap, moved, wires_moved
 from protoq.pulse.lowering.pinning import completed, own_gate_pins
 from protoq.pulse.lowering.resynthesis import resynthesised
-from protoq.pulse.lowering.skeleton import Route, Skeleton
+from protoq.pulse.lowering.skeleton import Effort, Route, Skeleton
 from protoq.pulse.lowering.timing import Timed
 from protoq.resources.progress import progress
 
 if TYPE_CHECKING:
-    from protoq.pulse.lowering.transpiler import Effort, Router
+    from protoq.pulse.lowering.transpiler import Router
 
-_MOST_SEEDS = 12
-_MOVES_FOR_ALL_SEEDS = 4_000
+_MOST_SEEDS = 16
+_TRIALS_TO_A_SEED = range(8, 21)
+_WORK_FOR_ALL_TRIALS = 3_000_000
+"""A trial of SABRE costs about its joints times its width, in microseconds."""
+_MOVES_FOR_ALL_SEEDS = 60_000
 _MOVES_FOR_ALL_LAYOUTS = 30_000
 _MOVES_FOR_A_LAYOUT = 30
 """What trying a layout costs, beyond its moves."""
@@ -51,7 +54,11 @@ class _Search:
         self.size = len(chip.transmons)
         self.edges = [(chip.numbers[each.qubits[0]], chip.numbers[each.qubits[1]]) for each in chip.couplers]
         self.uniform = _is_uniform(chip)
-        self.seeds = range(max(min(_MOST_SEEDS * _MOVES_FOR_ALL_SEEDS // (len(program.moves) + 1), _MOST_SEEDS), 1))
+        trials = _WORK_FOR_ALL_TRIALS // (len(self.skeleton.joints) * program.width + 1)
+        seeds = min(trials // _TRIALS_TO_A_SEED[0], _MOVES_FOR_ALL_SEEDS // (len(program.moves) + 1), _MOST_SEEDS)
+        self.seeds = range(max(seeds, 1))
+        most = _TRIALS_TO_A_SEED[0 if seeds == _MOST_SEEDS else -1]
+        self.effort = Effort(max(min(trials // len(self.seeds), most), 1), min(1 + trials // 2, 4))
 
     def candidates(self) -> Iterator[Timed]:
         program, chip = self.program, self.chip
@@ -81,7 +88,7 @@ class _Search:
                 yield Route(layout, self.skeleton.joints)
             else:
                 routers = routers or self.routers(whole=True)
-                yield from (router.route(layout, 0, self.effort()) for router in routers if router.connects(layout))
+                yield from (router.route(layout, 0, self.effort) for router in routers if router.connects(layout))
 
     def free_routes(self) -> Iterator[Route]:
         layout: Sequence[int] | None = range(self.program.width)
@@ -93,7 +100,7 @@ class _Search:
                 return
         routers = self.routers(whole=False)
         for seed in self.seeds if routers else ():
-            yield routers[seed % len(routers)].place_and_route(seed, self.effort())
+            yield routers[seed % len(routers)].place_and_route(seed, self.effort)
         if not routers and layout is None:
             yield from self.pinned_routes({})
 
@@ -104,16 +111,10 @@ class _Search:
             return
         routers = [router for router in self.routers(whole=True) if router.connects(layout)]
         for seed in self.seeds:
-            yield routers[seed % len(routers)].route(layout, seed, self.effort())
+            yield routers[seed % len(routers)].route(layout, seed, self.effort)
 
     def fits(self, layout: Sequence[int]) -> bool:
         return all(layout[second] in self.chip.neighbours[layout[first]] for first, second in self.skeleton.pairs)
-
-    def effort(self) -> Effort:
-        from protoq.pulse.lowering.transpiler import Effort
-
-        joints = len(self.skeleton.joints)
-        return Effort(8, 4) if joints < 3_000 else Effort(4, 2) if joints < 15_000 else Effort(1, 1)
 
     def router(self, qubits: Sequence[int], edges: Edges) -> Router:
         from protoq.pulse.lowering.transpiler import Router

@@ -36,6 +36,13 @@ class Joint:
     """What it stands for, with all that follows on its slots up to their next joints."""
 
 
+class Effort(NamedTuple):
+    """How hard a router tries."""
+
+    trials: int
+    iterations: int
+
+
 class Route(NamedTuple):
     layout: Sequence[int]
     """The qubit on which each slot starts."""

@@ -15,18 +15,13 @@ from qiskit.transpiler.passes import SabreLayout, SabreSwap, VF2Layout, VF2PostL
 
 from protoq.pulse.lowering.graphs import Edges, components, graph_of
 from protoq.pulse.lowering.moves import Swap
-from protoq.pulse.lowering.skeleton import Joint, Route, Skeleton
+from protoq.pulse.lowering.skeleton import Effort, Joint, Route, Skeleton
 from protoq.resources.limits import require_memory
 
 _STEPS_TO_FIT = 3_000_000
 _STEPS_TO_IMPROVE = 300_000
 _MOST_REPEATS = 64
 _STAND_INS = (SXGate(), XGate(), HGate(), IGate())
-
-
-class Effort(NamedTuple):
-    trials: int
-    iterations: int
 
 
 class Charge(NamedTuple):
