@@ -154,7 +154,7 @@ class Schedule:
     def outputs(self) -> tuple[str | None, ...]:
         """Likewise where each output wire ends. A bit that is one readout goes by the qubit that was read."""
         timelines = self._checked.timelines
-        read_on = {(bit,): timelines.gates[index].qubits[0] for index, bit in timelines.results.items()}
+        read_on = {Bit(bit): timelines.gates[index].qubits[0] for index, bit in timelines.results.items()}
         return tuple(
             read_on[port] if isinstance(port, Bit) and port in read_on else _port_name(port)
             for port in self._checked.outputs

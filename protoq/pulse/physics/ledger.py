@@ -17,7 +17,7 @@ class Ledger:
         self, logic: Sequence[Node], steps: Sequence[Step], inputs: Mapping[int, int], outputs: Sequence[int]
     ) -> None:
         known = {step.bit: n for n, step in enumerate(steps) if isinstance(step, Instant) and step.bit is not None}
-        last = {bit: number for number, step in enumerate(steps) for bit in _conditions(step)}
+        last = known | {bit: number for number, step in enumerate(steps) for bit in _conditions(step)}
         last.update(dict.fromkeys(outputs, len(steps)))
         self.computed: defaultdict[int, list[tuple[int, Node]]] = defaultdict(list)
         self.dying: defaultdict[int, int] = defaultdict(int)

@@ -136,6 +136,8 @@ def test_the_state_is_a_qobj():
     bell = np.zeros(9)
     bell[[0, 4]] = sqrt(0.5)
     assert bell @ result.state.full() @ bell == pytest.approx(result.fidelity)
+    read = circuit(1, "H 0, measure 0, H 0").pulse(noiseless=True).state
+    assert read.full() == pytest.approx(np.diag([0.5, 0.5, 0]), abs=2e-3)
     assert pickle.loads(pickle.dumps(result)) == result
 
 
