@@ -111,8 +111,7 @@ class _Reader:
             self.header[head] = names
             if head == ".v":
                 self.wires = _numbered(names)
-            elif head in (".i", ".o"):
-                _numbered(names)
+            elif head == ".i":
                 for name in names:
                     self.require(name)
             elif head == ".c" and not set(names) <= {"0", "1"}:

@@ -47,6 +47,8 @@ _QUOTED = re.compile(r"'([^'\n]*)'")
 def read_stim(source: Source) -> Circuit:
     """From its qubits and any `sweep` bits to the measurement record, or if that is empty, to the same."""
     text = plain_text(source).encode("ascii", "replace").decode()
+    if not text.strip():
+        raise ProtoqError(f"`{source.name}` is empty", source.line_span(1))
     with room_for_hierarchy():
         _open_braces(source, text)
         noise: list[str] = []

@@ -73,6 +73,7 @@ def test_physical_qubits_are_kept():
     circuit = protoq.loads(THREE + "cx $3, $1;", "qasm").circuit()
     assert circuit._circuit.physical == (0, 1, 2, 3)
     assert circuit.to_qasm().endswith("\n\ncx $3, $1;\n")
+    assert ("barrier", (), (0, 1, 2)) in timing(protoq.loads(THREE + "x $0; barrier; x $2;", "qasm").circuit())
 
 
 def test_fresh_ancillas_give_the_depth_that_is_counted(cli):

@@ -101,7 +101,9 @@ def test_faults_are_named_at_their_line(line, words):
     assert (words in caught.value.message, caught.value.line) == (True, 4), caught.value
 
 
-def test_braces():
+def test_an_empty_file_and_braces():
+    with pytest.raises(protoq.ProtoqError, match="empty"):
+        circuit_of("\n")
     with pytest.raises(protoq.ProtoqError, match=r"(?s)never closed.*:2:1"):
         circuit_of("H 0\nREPEAT 2 {\nH 0\n")
     with pytest.raises(protoq.LimitError):

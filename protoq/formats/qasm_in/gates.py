@@ -163,7 +163,7 @@ def _require_counts(name: str, gate: Standard, angles: int, qubits: int, control
 
 def _exponent(value: values.Value) -> float:
     number = values.number(value)
-    return number if type(number) is int else values.real(number)
+    return number if isinstance(number, int) and not getattr(number, "rounded_at", None) else values.real(number)
 
 
 def _broadcast(operands: Sequence[Qubits]) -> list[Sequence[int]]:

@@ -52,6 +52,10 @@ class QasmText:
         has_gphase = first is not None and (first[1] or "").strip() not in ("gate", "opaque", "qreg", "creg")
         return self.version == 2 and (has_gphase or bool(_SIGNS_OF_A_DIALECT.search(text)))
 
+    @cached_property
+    def highest_physical_qubit(self) -> int:
+        return max(map(int, re.findall(r"\$([0-9]{1,30})", self.text)), default=0)
+
     def without_lines(self, stretches: Sequence[tuple[int, int, str]]) -> str:
         """The text with each stretch of whole lines replaced by one line, which `offset` counts by from now on."""
         pieces, starts, position = [], [], 0

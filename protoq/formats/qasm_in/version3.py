@@ -205,6 +205,8 @@ class _Reader(Variables):
         return Bits([Stored(bit) for bit in bits])
 
     def all_of(self, operands: Sequence[Any]) -> Sequence[int]:
+        if not operands and self.physical:
+            self.physical_qubit(self.text.highest_physical_qubit)  # which may first be named further on
         qubits = [qubit for operand in operands for qubit in self.qubits(operand).indices]
         self.tab.add(len(qubits) if operands else self.qubit_count)
         return qubits if operands else range(self.qubit_count)
