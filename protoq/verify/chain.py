@@ -38,7 +38,7 @@ _SECONDS_FOR_A_WITNESS = 1.5
 _SMALLEST_WITNESSED = 1e-10
 
 
-class Claim(NamedTuple):
+class Question(NamedTuple):
     """One claim, as the two kinds of engine see it."""
 
     circuits: Sequence[Circuit]
@@ -67,7 +67,7 @@ def equal(left: Circuit, right: Circuit, effort: float = 1) -> Finding:
     tiny = tally(left).steps + tally(right).steps <= _FEW_GATES
     with deadline():
         return witnessed(
-            decide(Claim([left, right], by_engines, by_propagation, tiny), effort), sides, _SMALLEST_WITNESSED
+            decide(Question([left, right], by_engines, by_propagation, tiny), effort), sides, _SMALLEST_WITNESSED
         )
 
 
@@ -117,7 +117,7 @@ def within(left: Circuit, right: Circuit, error: float) -> Finding:
         return witnessed(first_answer(attempts, budget), [left, right], error + CLEARLY_APART / 4)
 
 
-def decide(claim: Claim, effort: float = 1) -> Finding:
+def decide(claim: Question, effort: float = 1) -> Finding:
     """Pauli propagation comes last, but is polynomial on Clifford circuits, and often quick on nearly Clifford
     or narrow ones. Those get a short try by each kind of engine first.
     """
@@ -141,7 +141,7 @@ def decide(claim: Claim, effort: float = 1) -> Finding:
     return Unknown("\n".join(filter(None, lacks.values())))
 
 
-def _engines(claim: Claim, seconds: float) -> Finding:
+def _engines(claim: Question, seconds: float) -> Finding:
     with collector_paused():
         found = first_answer([Attempt("", claim.by_engines, 1)], Budget(seconds))
     if isinstance(found, Unknown) and "time" in found.lack and not found.final:
@@ -149,7 +149,7 @@ def _engines(claim: Claim, seconds: float) -> Finding:
     return found
 
 
-def _propagation(claim: Claim, terms: int | None = None) -> Finding:
+def _propagation(claim: Question, terms: int | None = None) -> Finding:
     def run(_: Budget) -> Finding:
         try:
             with limits(terms=min(current_limits().terms, terms or current_limits().terms)):

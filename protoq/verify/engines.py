@@ -13,7 +13,7 @@ from protoq.resources.deadline import TimeUp
 from protoq.resources.progress import progress
 from protoq.verify import witnesses
 from protoq.verify.contents import contents
-from protoq.verify.findings import CLEARLY_APART, Budget, Exhausted, Finding, Proved, Unknown
+from protoq.verify.findings import CLEARLY_APART, MEASURED_TOLERANCE, Budget, Exhausted, Finding, Proved, Unknown
 from protoq.verify.pathsums import engine as path_sums
 from protoq.verify.rotations import engine as rotations
 from protoq.verify.structure import Structure
@@ -60,6 +60,8 @@ def equal(left: Circuit, right: Circuit, budget: Budget) -> Finding:
     def and_clean(compare: Callable[[Circuit, Circuit, Budget], Finding], share: Budget) -> Finding:
         if not isinstance(found := compare(left, right, share), Proved):
             return found
+        if found.slack > MEASURED_TOLERANCE and (contents(left).measurement or contents(right).measurement):
+            return Unknown("lost too much to rounding to vouch for every outcome")
         if isinstance(cleanness := _unless_stopped(clean(_shorter(left, right), budget.part(0.9))), Unknown):
             return Unknown("showed the same map on both sides, but no engine showed that it is `clean`")
         return found.also(cleanness)

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from time import process_time
 
 TOLERANCE = 1e-9
+MEASURED_TOLERANCE = 1e-11
+"""A rare outcome magnifies an error, so a circuit that measures is allowed only what passes for rounding."""
 CLEARLY_APART = 4 * TOLERANCE
 """A distance that refutes, whatever the angles. Between the two, the verdict is left to Pauli propagation."""
 

@@ -138,8 +138,8 @@ class _Flattening:
         result.steps += [(H, (slot,), 0) for slot in sorted(self.waiting)]
         result.outputs = tuple(map(slot_of, walk.outputs))
         result.bits = tuple(position for position, kind in enumerate(self.circuit.output_types) if kind is BIT)
-        distinct = {step for steps in set(spelt.values()) if steps for step in steps}
-        result.other_angles = any(slots and angle % EIGHTH for _, slots, angle in distinct)
+        angles = {angle for steps in spelt.values() if steps for _, slots, angle in steps if slots}
+        result.other_angles = any(angle % EIGHTH for angle in angles)
         return result
 
     def add(self, steps: tuple[Step, ...], slots: Wires) -> None:

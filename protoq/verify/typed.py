@@ -29,7 +29,7 @@ def has_type(circuit: Circuit, claim: Claim) -> Finding:
         return chain.verdict_of(refutation(dilate(circuit), claim), dilate(circuit).other_angles)
 
     found = chain.decide(
-        chain.Claim([circuit], lambda budget: _by_engines(circuit, claim, budget), by_propagation, words_matter=True)
+        chain.Question([circuit], lambda budget: _by_engines(circuit, claim, budget), by_propagation, words_matter=True)
     )
     return chain.witnessed(found, [circuit], CLEARLY_APART) if all(map(_is_only_clean, claim)) else found
 

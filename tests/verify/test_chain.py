@@ -92,6 +92,13 @@ def test_a_trace_near_its_greatest_proves_nothing():
     assert not isinstance(path_sums.equal(rare, nothing, Budget(1)), Proved)
 
 
+def test_a_rare_outcome_is_allowed_less_rounding():
+    program = protoq.loads("def peek angle q = let (q, a) = CNOT (q, init0 ()) in (q, meas (RX angle a))")
+    for angle, proved in (("1e-12", True), ("5e-11", False)):
+        left, right = (program.circuit(f"peek {each}")._circuit for each in (angle, "0"))
+        assert isinstance(engines.equal(left, right, Budget(1)), Proved) == proved
+
+
 def test_rounding_adds_up_over_repeats():
     program = protoq.loads(PRELUDE)
     sides = ("tilted 1e-11 (box[Qubit^40] (map T))", "box[Qubit^40] (map T)")

@@ -11,7 +11,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from protoq.verify.algebra.reals import TURN
-from protoq.verify.findings import CLEARLY_APART, TOLERANCE, Budget, Exhausted, Proved
+from protoq.verify.findings import CLEARLY_APART, MEASURED_TOLERANCE, TOLERANCE, Budget, Exhausted, Proved
 from protoq.verify.flat import Flat, H, radians
 from protoq.verify.pathsums.evaluation import Evaluation
 from protoq.verify.pathsums.rules import reduce
@@ -66,6 +66,7 @@ class Loop:
         self._budget = budget
         self._inputs = first.inputs
         self._rounded = rounded = first.other_angles or second.other_angles
+        self._tolerance = TOLERANCE / 2 if first.pure and second.pure else MEASURED_TOLERANCE
         self._identity = False
         self._paths = paths = PathSum(rounded)
         self._probes = [paths.variable(pinned=rounded) for _ in range(first.inputs)]
@@ -134,7 +135,7 @@ class Loop:
             # All the loss may fall on one input.
             loss = abs(1 - self.fidelity.real.value) + _ROUNDING_OF_A_COSINE
             error = float(min(loss * 2 ** (self._inputs + 2), 1)) ** 0.5
-        return Proved(True, error) if error <= TOLERANCE / 2 else None
+        return Proved(True, error) if error <= self._tolerance else None
 
     @property
     def falls_short(self) -> bool:
