@@ -65,7 +65,7 @@ class _Writer:
             yield from (f"    {row}" for row in wrap(samples, _LINE_WIDTH, break_on_hyphens=False))
             yield "  };"
         yield "}\n"
-        for number in map(chip.numbers.get, used):
+        for number in map(chip.numbers.__getitem__, used):
             yield f"defcal rz(angle theta) ${number} {{ shift_phase(drive_{number}, theta); }}"
         yield from map(self.defcal, self.pulses)
         yield from map(self.capture, self.readouts)
