@@ -44,8 +44,8 @@ class SizeError(PlacedError):
         self.entering = entering
 
     def called_from(self, callers: Sequence[Span]) -> ProtoqError:
-        """Point also at the innermost of these calls that is the user's own. Mentioning a name is no call."""
-        calls = [span for span in callers if not _BARE_NAME.fullmatch(span.text)]
+        """Point also at the innermost of these calls that is the user's own. Asking for `main` is no call."""
+        calls = callers[:-1] if callers and _BARE_NAME.fullmatch(callers[-1].text) else callers
         if (call := next((span for span in calls if not in_library(span)), None)) is None:
             return self
         if self.entering or in_library(self.diagnostic.labels[0].span):

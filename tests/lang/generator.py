@@ -205,12 +205,15 @@ class Generator:
                 return f"(fell (\\{a} -> {self.end(a, item)}) {text})"
 
     def mutants(self, marked):
-        """For one use of a linear variable: the program that uses it twice, and the one that does not use it."""
+        """For one use of a linear variable: the program that uses it twice, and the one that does not use it.
+
+        Each comes with whether the variable is a function, which is a parameter if it captures no state.
+        """
         if occurrences := list(_OCCURRENCE.finditer(marked)):
             found = self.rng.choice(occurrences)
             name, type_ = found[1], self.types[found[1]]
             for replacement in (f"({self.end(name, type_)}; {name})", self.introduce(type_, [], [], 0)):
-                yield unmarked(marked[: found.start()] + replacement + marked[found.end() :])
+                yield unmarked(marked[: found.start()] + replacement + marked[found.end() :]), type_[0] == "-o"
 
 
 def unmarked(text):

@@ -1,4 +1,5 @@
 import random
+import re
 
 import pytest
 
@@ -55,6 +56,13 @@ def has_type(value, type_):
     return value == protoq.Opaque({"-o": "function", "!": "lifted"}.get(type_[0], type_[0]))
 
 
+def refusal_of(text):
+    try:
+        protoq.loads(text)
+    except protoq.ProtoqError as error:
+        return error.message
+
+
 @pytest.mark.parametrize("seed", range(250))
 def test_well_typed_programs_run_alike_and_their_mutants_are_refused(seed):
     generator = Generator(random.Random(seed))
@@ -66,9 +74,12 @@ def test_well_typed_programs_run_alike_and_their_mutants_are_refused(seed):
         assert compiled.count().inputs == 0
     else:
         assert has_type(compiled, stated)
-    for mutant in generator.mutants(marked):
-        with pytest.raises(protoq.ProtoqError, match=r"used twice|never used|in one branch but not"):
-            protoq.loads(mutant)
+    for mutant, is_function in generator.mutants(marked):
+        if (refusal := refusal_of(mutant)) is None and is_function:
+            accepted = protoq.loads(mutant)
+            assert comparable(accepted.eval()) == comparable(accepted.eval(reference=True))
+        else:
+            assert re.search("used twice|never used|in one branch but not", refusal)
 
 
 def test_the_generator_reaches_every_form():

@@ -11,6 +11,8 @@ from protoq.lang.types import BOOL, Constraint, name_of
 from protoq.lang.typing.mismatches import BRANCH_ON_BIT
 from protoq.lang.unify import Constructed, Type, Variable, prune
 
+_LENGTH_OF_STATE = "a pattern can name the length of a register: `(qs : Qubit^n)`"
+
 
 @dataclass(frozen=True)
 class Demand:
@@ -98,6 +100,7 @@ def use_demand(constraint: Constraint, type_: Type, name: str, span: Span, origi
             span,
             f"this needs `{constraint.value}` of `{show_type(type_)}`",
             also=[origin] if origin else [],
+            help=_LENGTH_OF_STATE if name == "length" and constraint is Constraint.PARAM else None,
         )
 
     return Demand(constraint, type_, Label(span, f"`{name}` needs it here"), refusal)

@@ -62,6 +62,7 @@ class _Usage:
         self.stops = _Stop.NEVER
         self.functions: dict[Binder, Term | None] = {}
         """Local functions, which are parameters if all that they capture is. None once that is shown."""
+        self.stopping_functions = 0
         self.changing: set[Binder] = set()
         self.held: dict[Binder, tuple[core.Part, str]] = {}
         """The variables of the places that statements around this one hold, with their keywords."""
@@ -83,6 +84,7 @@ class _Usage:
             case core.Lambda(_, parameter, body):
                 stops = self.stops
                 self.scoped(parameter, body)
+                self.stopping_functions += self.stops > stops
                 self.stops = max(stops, min(self.stops, _Stop.WHEN_CALLED))
             case core.Lift(_, body):
                 stops, self.stops = self.stops, _Stop.NEVER
@@ -123,10 +125,11 @@ class _Usage:
         return True
 
     def bound(self, pattern: core.Pattern, term: Term) -> None:
-        """A function that stops may be taken to hold any state, so it is never a parameter."""
+        """A function that stops may be taken to hold any state, so nothing made along with one is a parameter."""
+        stopping = self.stopping_functions
         stopped, self.stops = self.stops, self.stops.inherited
         self.term(term)
-        plain = pattern not in self.changing and not self.stops
+        plain = pattern not in self.changing and self.stopping_functions == stopping
         if plain and isinstance(pattern, Binder) and has_head(pattern.type, FUNCTION):
             self.functions[pattern] = term
         self.stops = max(stopped, self.stops)
