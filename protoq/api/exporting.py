@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 
 from protoq.api.view import CircuitView
 from protoq.diagnostics import ProtoqError
-from protoq.formats.ancillas import with_fresh_ancillas
 from protoq.resources.progress import progress
 
 if TYPE_CHECKING:
@@ -32,6 +31,8 @@ class Exporting(CircuitView):
         """
         if not isinstance(to, str) or to not in FORMATS:
             raise ProtoqError(f"cannot export to {to!r}", help="use " + ", ".join(f"`{name}`" for name in FORMATS))
+        from protoq.formats.ancillas import with_fresh_ancillas
+
         with progress("exporting"):
             circuit = with_fresh_ancillas(self._circuit) if fresh_ancillas else self._circuit
             text: str = getattr(import_module(f"protoq.formats.{_WRITERS[to]}"), f"write_{to}")(circuit)

@@ -26,17 +26,17 @@ FORMATS = {
 }
 _OTHER_EXTENSIONS = {"quip": "quipper", "qasm2": "qasm", "qasm3": "qasm"}
 _OWN_EXTENSIONS = ("pq", "sg", "pqh", "pstt")
-_QUIPPER = re.compile(r"(?:\s|#[^\n]*+)*+Inputs *:")
-_OPENQASM = re.compile(r"(?:\s|//[^\n]*+)*+OPENQASM\s")
+_QUIPPER = r"(?:\s|#[^\n]*+)*+Inputs *:"
+_OPENQASM = r"(?:\s|//[^\n]*+)*+OPENQASM\s"
 
 
 def language_of_source(source: Source) -> str:
     """Its extension, in the usual spelling. Published Quipper files have any or none, so their first line decides."""
     extension = os.path.splitext(source.name)[1].lower().removeprefix(".")
-    if extension not in _OWN_EXTENSIONS and _QUIPPER.match(source.text):
+    if extension not in _OWN_EXTENSIONS and re.match(_QUIPPER, source.text):
         return "quipper"
     if not extension:
-        return "qasm" if _OPENQASM.match(source.text) else "pq"
+        return "qasm" if re.match(_OPENQASM, source.text) else "pq"
     return usual_spelling(extension)
 
 
