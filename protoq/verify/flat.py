@@ -34,7 +34,7 @@ _MOST_GATES = 4_000_000
 _EIGHTHS = {gates.Z: 4, gates.S: 2, gates.SDG: -2, gates.T: 1, gates.TDG: -1, gates.SX: 2, gates.SXDG: -2}
 _EIGHTHS |= {gates.X: 4, gates.Y: 4, gates.H: 4}
 _AXES = {gates.X: "X", gates.SX: "X", gates.SXDG: "X", gates.RX: "X", gates.Y: "Y", gates.RY: "Y", gates.H: "H"}
-_ONTO_Z = {"Z": [], "X": [None], "Y": [-2, None], "H": [-2, None, -1, None, 2]}
+_ONTO_Z: dict[str, list[int | None]] = {"Z": [], "X": [None], "Y": [-2, None], "H": [-2, None, -1, None, 2]}
 """What takes each axis to Z: None is H, and a number is a phase of so many eighths of a turn."""
 
 

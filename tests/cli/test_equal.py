@@ -1,6 +1,7 @@
 """`protoq equal`."""
 
 import json
+from pathlib import Path
 
 import pytest
 
@@ -45,5 +46,7 @@ def test_faults(cli, files):
     assert "the left takes 3 Qubits, and gives 3 Qubits" in result.err
     assert "the right takes 1 Qubit, and gives 1 Bit" in result.err
     assert cli("equal", "toffoli.qasm", "missing.qasm").status == 1
+    Path("empty.pq").touch()
+    assert "`--right`" in cli("equal", "toffoli.qasm", "empty.pq").err
     assert cli("equal", "toffoli.qasm").status == 2
     assert cli("equal", "toffoli.qasm", "toffoli.pq", "--within", "nan").status == 2

@@ -9,14 +9,18 @@ examples:
 
 from __future__ import annotations
 
+import re
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 
+from protoq.api.circuit import Circuit
 from protoq.api.loading import load
+from protoq.api.program import Program
 from protoq.api.report import Report
 from protoq.cli import terminal
 from protoq.cli.arguments import add_json, real_number
 from protoq.cli.verdicts import describe_checks, exit_status
+from protoq.diagnostics import ProtoqError
 from protoq.diagnostics.render import printable
 
 
@@ -34,7 +38,8 @@ def configure(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     sides = [(arguments.first, arguments.left), (arguments.second, arguments.right)]
     programs = {file: load(file) for file in dict(sides)}
-    left, right = (programs[file].circuit(expression) for file, expression in sides)
+    left = _circuit(programs[arguments.first], arguments.left, "--left")
+    right = _circuit(programs[arguments.second], arguments.right, "--right")
     check = left.check_equal(right, within=arguments.within)
     if arguments.json:
         terminal.say_json({"verdict": check.verdict} | ({"witness": list(check.witness)} if check.witness else {}))
@@ -43,3 +48,13 @@ def run(arguments: Namespace) -> int:
         claim = sign.join(file if expression == "main" else expression for file, expression in sides)
         terminal.say(printable("\n".join(describe_checks(Report((replace(check, claim=claim),)), None))))
     return exit_status([check.verdict])
+
+
+def _circuit(program: Program, expression: str, flag: str) -> Circuit:
+    try:
+        return program.circuit(expression)
+    except ProtoqError as error:
+        if advice := error.diagnostic.help:
+            # Other commands choose an expression with `-e`.
+            error.diagnostic = replace(error.diagnostic, help=re.sub(r"`-e\b", "`" + flag, advice))
+        raise

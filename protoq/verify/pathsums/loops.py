@@ -122,6 +122,7 @@ class Loop:
 
     @cached_property
     def fidelity(self) -> Scalar:
+        self._paths.rounding = False
         value = UNITY if self._identity else Evaluation(self._budget).value(self._paths)
         return value if self._outcomes else value * value.conjugate()
 
