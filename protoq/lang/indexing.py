@@ -47,10 +47,13 @@ def near_cell(index: int, values: Value) -> Value:
 def nth(index: int, values: Value) -> Value:
     if (cell := near_cell(index, values)) is not None:
         return cell[0]
-    items = VECTORS.of(values)
-    if index >= len(items):
-        raise ProtoqError(f"index {rounded(index)} is out of range for a list of {plural(len(items), 'item')}")
+    require_index(index, len(items := VECTORS.of(values)))
     return items[index]
+
+
+def require_index(index: int, length: int) -> None:
+    if index >= length:
+        raise ProtoqError(f"index {rounded(index)} is out of range for a list of {plural(length, 'item')}")
 
 
 def sublist(start: int, stop: int | None, values: Value) -> Value:

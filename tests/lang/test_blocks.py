@@ -39,6 +39,8 @@ def gates(text):
         ("do { let xs = [1, 2]; for x in xs { (\\x -> x + 1) x } return xs }", [1, 2]),
         ("do { let k = 0; let xs = [1, 2]; for x in xs { for y in xs { (\\k -> k + x * y) k } } return k }", 9),
         ("do { let x = case 1 of { 0 -> 5 | _ -> 6 } let y = do { return x } return y }", 6),
+        ("do { let bs = [true, false, true]; for i in range 0 2 { xor bs[i] bs[i + 1] } return bs }",
+         [True, True, False]),
         ("do { let x = 0.0; let b = x<-1.0; return b }", False),
         ("do { let k = 3; r <- (\\k -> (k + 1, k * k)) k; return (k, r) }", (4, 9)),
         ("do { let twice x = 2 * x; return if true then twice (twice 1) else 0 }", 4),

@@ -271,6 +271,11 @@ class Compiler:
 
     def application(self, term: Term) -> ast.expr:
         head, applications = core.spine(term)
+        if isinstance(head, core.Global) and head.entity is builtins.NTH and len(applications) == 2:
+            index, items = (application.argument for application in applications)
+            register = self.registers.get(items.binder) if isinstance(items, core.Local) else None
+            if register is not None and self.out.is_own(register):
+                return self.out.call(method(register, "nth"), [self.value(index)], term.span)
         if isinstance(head, core.Global):
             direct, applications = applications[: core.arity(head)], applications[core.arity(head) :]
             arguments = [self.atom(application.argument) for application in direct]

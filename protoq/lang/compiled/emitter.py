@@ -125,6 +125,10 @@ class Emitter:
         yield self.statements
         self.statements = outer
 
+    def is_own(self, name: ast.expr) -> bool:
+        """Whether a name belongs to the function being written."""
+        return isinstance(name, ast.Name) and self._depths[name.id] == self.frames[-1].depth
+
     def snapshot(self, value: ast.expr, changing: ast.expr) -> ast.expr:
         """A name for a value that is read from an object which changes. A closure gets it as the closure is made."""
         assert isinstance(changing, ast.Name)

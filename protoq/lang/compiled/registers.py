@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from protoq.lang import core
-from protoq.lang.indexing import NEAR, VECTORS, near_cell
+from protoq.lang.indexing import NEAR, VECTORS, near_cell, nth, require_index
 from protoq.lang.places import Path, require_in_range, slice_items
 from protoq.lang.values import Value, from_items
 
@@ -42,6 +42,13 @@ class Register:
 
     def assign(self, value: Value) -> None:
         self._change((), value)
+
+    def nth(self, index: int) -> Value:
+        """An item as an expression reads it."""
+        if self.linked is not _STALE:
+            return nth(index, self.linked)
+        require_index(index, len(self.items))
+        return self._item(index)
 
     def length(self, part: core.Part, path: Path) -> int:
         return len(self._row_at(part, path)._opened())

@@ -12,7 +12,7 @@ from enum import IntEnum
 from itertools import islice
 from typing import NamedTuple
 
-from protoq.diagnostics import Label, Span
+from protoq.diagnostics import Label, ProtoqError, Span
 from protoq.lang import builtins, core
 from protoq.lang.core import Binder, Term
 from protoq.lang.types import FUNCTION, Constraint, has_head
@@ -23,7 +23,11 @@ from protoq.lang.unify import Constructed
 
 
 def check_linearity(term: Term, solver: Solver) -> None:
-    _Usage(solver).term(term)
+    usage = _Usage(solver)
+    try:
+        usage.term(term)
+    except ProtoqError as error:
+        raise error if usage.capture is None else misuses.with_capture(error, *usage.capture) from None
 
 
 class _Stop(IntEnum):
@@ -62,6 +66,8 @@ class _Usage:
         self.stops = _Stop.NEVER
         self.functions: dict[Binder, Term | None] = {}
         """Local functions, which are parameters if all that they capture is. None once that is shown."""
+        self.capture: tuple[Binder, Binder] | None = None
+        """The function that could not be reused, and the state that it captures."""
         self.stopping_functions = 0
         self.changing: set[Binder] = set()
         self.held: dict[Binder, tuple[core.Part, str]] = {}
@@ -119,6 +125,7 @@ class _Usage:
         for binder in captured:
             if not (binder in self.functions and self.is_reusable(binder, place)):
                 if not meets(Constraint.PARAM, binder.type):
+                    self.capture = function, binder
                     return False
                 self.obstacle(binder, place)
         self.functions[function] = None

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from protoq.diagnostics import Label, ProtoqError, Span
 from protoq.lang import core, types
 from protoq.lang.core import Binder
@@ -93,6 +95,13 @@ def captured(binder: Binder, state: Constructed, use: Span, lift: core.Lift) -> 
         notes=_holding(binder, state),
         help=_reusable(binder) if has_head(binder.type, types.FUNCTION) else hint,
     )
+
+
+def with_capture(error: ProtoqError, function: Binder, state: Binder) -> ProtoqError:
+    """No annotation would make this function reusable, so say what would."""
+    hint = f"`{function.name}` captures `{state.name}`, so it is used exactly once; pass `{state.name}` as an argument"
+    error.diagnostic = replace(error.diagnostic, help=hint)
+    return error
 
 
 def not_given_back(binder: Binder, state: Constructed, use: Span, braces: core.Braces) -> ProtoqError:
