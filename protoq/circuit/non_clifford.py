@@ -134,7 +134,14 @@ def _by_table(table: list[tuple[int, ...]]) -> Passage:
             clock[wire] = max(map(add, times, row))
         return 0
 
-    return passage
+    def toffoli(clock: Clock, wires: Wires) -> int:
+        """The same written out for three wires, as nearly all the T gates of arithmetic are on three."""
+        a, b, c = clock[wires[0]], clock[wires[1]], clock[wires[2]]
+        for wire, (from_a, from_b, from_c) in zip(wires, table, strict=True):
+            clock[wire] = max(a + from_a, b + from_b, c + from_c)
+        return 0
+
+    return toffoli if len(table) == 3 else passage
 
 
 def _after(steps: Iterable[tuple[int, Wires]], times: list[int]) -> list[int]:

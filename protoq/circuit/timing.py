@@ -132,6 +132,10 @@ def _finish(operations: Iterable[tuple[Action, Wires]], weigh: Callable[[Action]
             wireless = max(wireless, weight(free_at, wires))
         elif len(wires) == 1:
             free_at[wires[0]] += weight
+        elif len(wires) == 2:
+            first, second = wires
+            one, other = free_at[first], free_at[second]
+            free_at[first] = free_at[second] = (one if one > other else other) + weight
         elif wires:
             end = max(map(free_at.__getitem__, wires)) + weight
             for wire in wires:
