@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import islice
 
@@ -51,17 +52,15 @@ class Lowered:
 def lower(circuit: Circuit, chip: Chip | None, options: Options) -> Lowered:
     """Without a chip, onto a line that is just wide enough."""
     with progress("lowering to native gates"):
-        programs = list(_programs(circuit, chip, options))
-        chip = chip or _line_for(programs[0], circuit, options)
-    candidates, refusal = [], None
-    for program in programs:
-        try:
-            candidates.append(_placed(program, chip, _pins(program, circuit, chip, options), options))
-        except ProtoqError as error:
-            refusal = refusal or error
-    if refusal and not candidates:
-        raise refusal
-    timed = min(candidates, key=lambda each: each.cost) if len(candidates) > 1 else candidates[0]
+        program = _translated(circuit, chip, options, Economy())
+        chip = chip or _line_for(program, circuit, options)
+        if program.width > len(chip.transmons):
+            program = _translated(circuit, chip, options, Economy(ancillas=False))
+        if program.width > len(chip.transmons):
+            raise _too_small(chip, program, circuit, options)
+    timed = _placed(program, chip, _pins(program, circuit, chip, options), options)
+    if not options.defer and program.width < len(chip.transmons) and len(program.moves) < _MOST_MOVES_TRIED_TWICE:
+        timed = _without_resets(timed, program.width, circuit, chip, options)
     with progress("timing"):
         operations = timed.with_waits()
         if options.decouple:
@@ -75,28 +74,19 @@ def lower(circuit: Circuit, chip: Chip | None, options: Options) -> Lowered:
     return Lowered(chip, declaration, inputs, outputs)
 
 
-def _programs(circuit: Circuit, chip: Chip | None, options: Options) -> Iterator[Program]:
-    """The one of fewest slots that is not needlessly slow, and one that resets none if the chip has room for it."""
+def _translated(circuit: Circuit, chip: Chip | None, options: Options, economy: Economy) -> Program:
+    return (Deferral if options.defer else FeedForward)(circuit, chip or line(1), economy).run()
 
-    def translated(economy: Economy) -> Program:
-        return (Deferral if options.defer else FeedForward)(circuit, chip or line(1), economy).run()
 
-    program = translated(Economy())
-    if chip and program.width > len(chip.transmons):
-        program = translated(Economy(ancillas=False))
-        if program.width > len(chip.transmons):
-            raise _too_small(chip, program, circuit, options)
-    elif (
-        chip
-        and not options.defer
-        and program.width < len(chip.transmons)
-        and len(program.moves) < _MOST_MOVES_TRIED_TWICE
-    ):
-        yield program
-        if program.width < (program := translated(Economy(resets=False))).width <= len(chip.transmons):
-            yield program
-        return
-    yield program
+def _without_resets(timed: Timed, width: int, circuit: Circuit, chip: Chip, options: Options) -> Timed:
+    """Fresh qubits in place of measured ones, if they do better and cost no routing."""
+    program = _translated(circuit, chip, options, Economy(resets=False))
+    if width < program.width <= len(chip.transmons):
+        with suppress(ProtoqError):  # the chip's parts may have no room for them
+            fresh = _placed(program, chip, _pins(program, circuit, chip, options), options)
+            if fresh.cost < timed.cost and fresh.cost.entanglers <= timed.cost.entanglers:
+                return fresh
+    return timed
 
 
 def _placed(program: Program, chip: Chip, pins: dict[int, str], options: Options) -> Timed:

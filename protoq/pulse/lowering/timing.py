@@ -34,6 +34,14 @@ class Placed(NamedTuple):
 Operation = Placed | Fence | Compute
 
 
+class Cost(NamedTuple):
+    """Ties in the estimated loss, as on a chip with no figures, go by the number of CZs and then by the duration."""
+
+    loss: float
+    entanglers: int
+    duration: int
+
+
 @dataclass(frozen=True, eq=False)
 class Timed:
     chip: Chip
@@ -59,14 +67,13 @@ class Timed:
         return sorted(wires.union(*(each[1:3] for each in set(self.operations) if type(each) is Placed)))
 
     @cached_property
-    def cost(self) -> tuple[float, int, int]:
-        """The estimated loss. Ties, as on a chip with no figures, go by the number of CZs and then by the duration."""
+    def cost(self) -> Cost:
         names, program = list(self.chip.transmons), self.program
         arrivals = {names[wire]: 0 for wire in program.inputs if isinstance(wire, int)}
         departures = {names[wire]: self.duration for wire in program.outputs if isinstance(wire, int)}
         gates = [(placed.gate, start) for placed, start in self.gates()]
         loss = total_loss(self.chip, gates, arrivals, departures)
-        return float(f"{loss:.10g}"), sum(gate.name == "CZ" for gate, _ in gates), self.duration
+        return Cost(float(f"{loss:.10g}"), sum(gate.name == "CZ" for gate, _ in gates), self.duration)
 
     def with_waits(self) -> list[Placed | Compute]:
         names, free_at = list(self.chip.transmons), dict.fromkeys(self.qubits, 0)
