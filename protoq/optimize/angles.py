@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from fractions import Fraction
-from math import pi, sin
+from math import pi, sin, tau
 from typing import NamedTuple
 
 from protoq.circuit.angles import eighth_turns, summable
+from protoq.verify.algebra.reals import TURN, gate_angle
 
 _STEP = (Fraction(pi) + Fraction(sin(pi))) / 8
 """π/8 to twice the digits of a double: the sine is what rounding took from π."""
@@ -34,6 +35,16 @@ class Angle(NamedTuple):
     def plus(self, other: Angle, times: int = 1) -> Angle:
         scale = self.scale + other.scale * min(abs(times), 2**53)
         return Angle(self.steps + other.steps * times, self.rest + other.rest * times, scale)
+
+    def takes(self, other: Angle, sign: int, most: float) -> bool:
+        """Whether one gate for the sum would lose at most so many radians, with each double read as proofs read it."""
+        if most > 2 * _GREATEST_ROUNDING or not (self.rest or other.rest):
+            return True
+        lost = gate_angle(self.plus(other, sign).radians()) - self._meant() - sign * other._meant()
+        return min(lost % TURN, -lost % TURN) / TURN * tau <= most
+
+    def _meant(self) -> int:
+        return gate_angle(self.radians() if self.steps or float(self.rest) != self.rest else float(self.rest))
 
     def turned(self, steps: int) -> Angle:
         return Angle(self.steps + steps, self.rest, self.scale)

@@ -21,7 +21,7 @@ def cancel_gates(body: Body) -> Body:
     places: list[Operation | None] = list(body.operations)
     for first, second in inverse_pairs(body.operations):
         places[first] = places[second] = None
-    return Body(list(filter(None, places)), body.phase)
+    return body.becomes(list(filter(None, places)))
 
 
 def inverse_pairs(operations: list[Operation]) -> Iterator[tuple[int, int]]:
@@ -92,7 +92,7 @@ def absorb_hadamards(body: Body) -> Body:
             places[since[0]], places[since[1]], places[place] = None, middle, None
         else:
             after_h[wires[0]] = [place]
-    return Body(list(filter(None, places)), body.phase)
+    return body.becomes(list(filter(None, places)))
 
 
 def _in_other_basis(operation: Operation | None, wire: int) -> Operation | None:

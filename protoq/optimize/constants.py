@@ -20,7 +20,7 @@ def propagate_constants(body: Body) -> Body:
     backwards = _Sweep(ENDS, STARTS).run(reversed(forwards.operations))
     if len(backwards.operations) == len(body.operations) and not (forwards.rewrote or backwards.rewrote):
         return body
-    return Body(backwards.operations[::-1], body.phase.turned(2 * (forwards.turns + backwards.turns)))
+    return body.becomes(backwards.operations[::-1], 2 * (forwards.turns + backwards.turns))
 
 
 class _Sweep:

@@ -34,11 +34,12 @@ class _Rotation:
 
 def merge_rotations(body: Body, *, cliffords: bool = False) -> Body:
     """With `cliffords`, `S` and `Z` merge too. They then block as any rotation does, so this comes second."""
-    return _Merger(cliffords).run(body)
+    return _Merger(cliffords, body.rounding).run(body)
 
 
 class _Merger:
-    def __init__(self, cliffords: bool) -> None:
+    def __init__(self, cliffords: bool, rounding: float) -> None:
+        self.rounding = rounding
         self.frame = Frame()
         self.rotations = {gates.RZ, *(TURNS if cliffords else (gates.T, gates.TDG))}
         self.absorbed = 16 if cliffords else 4
@@ -68,7 +69,7 @@ class _Merger:
                     frame.block(wire)
         for place, rotation in self.changed.items():
             places[place] = self._spell(rotation)
-        return Body(in_order(places), body.phase.turned(self.phase))
+        return body.becomes(in_order(places), self.phase)
 
     def _rotate(self, instruction: Instruction, wire: int) -> None:
         gate, place = instruction.gate, len(self.places) - 1
@@ -76,7 +77,8 @@ class _Merger:
         is_t = gate is gates.T or gate is gates.TDG
         axis, sign, reach = self.frame.axis(wire)
         earlier = self.latest.get(axis)
-        if earlier is None or earlier.number < reach:
+        direction = 1 if earlier and sign == earlier.sign else -1
+        if earlier is None or earlier.number < reach or not earlier.angle.takes(angle, direction, self.rounding):
             number = self.frame.add(wire, Basis.Z)
             self.latest[axis] = _Rotation(number, sign, place, wire, instruction, angle, earlier, is_t)
             return
@@ -84,7 +86,6 @@ class _Merger:
         if earlier.place not in self.changed:
             self.phase += TURNS.get(earlier.instruction.gate, 0)
             self.changed[earlier.place] = earlier
-        direction = 1 if sign == earlier.sign else -1
         earlier.angle = earlier.angle.plus(angle, direction)
         earlier.has_t |= is_t
         self.places[place] = None

@@ -19,6 +19,9 @@ _SMALL = (2_000, 200, 20, 0)
 """A call is small if it runs at most this many gates. The first figure that keeps within the growth allowed is used."""
 _GROWTH = 16
 _GATES_ALWAYS_ALLOWED = 500_000
+_ROUNDING = 4e-10
+"""The radians that merging may lose over a whole run, which is within what a proof of `~` allows."""
+_COUNTLESS = 10**100
 
 
 class Opened(NamedTuple):
@@ -45,6 +48,7 @@ class Plan:
         self._rotating: set[Circuit] = set()
         for circuit in self.circuits:
             self._survey(circuit)
+        self._runs = _runs(self.circuits)
         allowed = max(_GATES_ALWAYS_ALLOWED, _GROWTH * sum(self._own.values()))
         for self._small in _SMALL:
             self._choose()
@@ -91,11 +95,18 @@ class Plan:
                         names[wire] = output
                     continue
                 else:
-                    return Opened(Body(operations, _phase(entered)), tuple(outputs), wire_count)
+                    return Opened(self._body(root, operations, _phase(entered)), tuple(outputs), wire_count)
             entered[circuit] += 1
             pending, first = circuit.operations, wire_count
             wire_count += circuit.wire_count - len(names)
             names += range(first, wire_count)
+
+    def _body(self, circuit: Circuit, operations: list[Operation], phase: Angle) -> Body:
+        """Each circuit has an even share of the rounding, to last through every time that it runs."""
+        body = Body(operations, phase)
+        if not (rotations := body.count(gates.RZ)):
+            return body
+        return Body(operations, phase, _ROUNDING / (len(self.kept) * self._runs[circuit] * rotations))
 
     def _inside(self, action: Action, root: Circuit) -> Circuit | None:
         """What takes the place of an action. Under a condition, that is just what `decompose` gives."""
@@ -159,10 +170,22 @@ class Plan:
 def _expansion(instruction: Instruction) -> Circuit | None:
     """A gate that turns backwards is the mirror image of its inverse, so that the two cancel gate by gate."""
     gate = instruction.gate
+    if gate.opaque:
+        return None
     if gate in (gates.SDG, gates.TDG, gates.SXDG) or (gate.parameter is float and instruction.parameters[0] < 0):
         mirror = expand(inverse_instruction(instruction), exact_ancilla=True, toffolis=True)
         return mirror and inverted(mirror)
     return expand(instruction, exact_ancilla=True, toffolis=True)
+
+
+def _runs(circuits: list[Circuit]) -> Counter[Circuit]:
+    """How often each runs in the last, where callees come first."""
+    runs = Counter(circuits[-1:])
+    for circuit in reversed(circuits):
+        for call in circuit.calls:
+            callee = resolve(call)
+            runs[callee] = min(runs[callee] + runs[circuit] * circuit.uses[call] * call.repeats, _COUNTLESS)
+    return runs
 
 
 def _subroutine_calls(circuit: Circuit) -> list[Call]:

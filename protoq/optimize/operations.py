@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import Enum
 from functools import cached_property
+from math import inf
 from operator import itemgetter
 
 from protoq.circuit import gates
@@ -38,6 +39,12 @@ class Body:
 
     operations: list[Operation]
     phase: Angle
+    rounding: float = inf
+    """The radians that one merge of two rotations may lose."""
+
+    def becomes(self, operations: list[Operation], steps: int = 0) -> Body:
+        """With other operations, and so many more steps of π/8 in the phase."""
+        return Body(operations, self.phase.turned(steps), self.rounding)
 
     def count(self, *wanted: Gate) -> int:
         """The operations that are one of these gates, with no guard."""

@@ -47,7 +47,7 @@ def shorten_permutations(body: Body) -> Body | None:
                 (PLAIN[FLIPS[len(move) - 1]], tuple(wires[i] for i in move)) for move in _best(tables)
             ]
             changed = True
-    return Body(in_order(places), body.phase) if changed else None
+    return body.becomes(in_order(places)) if changed else None
 
 
 def _stretches(body: Body) -> list[list[int]]:

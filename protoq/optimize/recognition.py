@@ -51,7 +51,7 @@ def recognize_toffolis(body: Body) -> Body:
                 operations += source[done:place] + whole
                 done = end
                 break
-    return Body(operations + source[done:], body.phase)
+    return body.becomes(operations + source[done:])
 
 
 def _meaning(pattern: _Pattern, operations: list[Operation]) -> list[Operation] | None:

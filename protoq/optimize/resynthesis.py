@@ -33,7 +33,7 @@ def resynthesize(body: Body) -> Body:
         for operation in body.operations:
             sweep.add(operation)
         sweep.shorten()
-    return Body(list(filter(None, sweep.places)), body.phase.turned(2 * sweep.turns))
+    return body.becomes(list(filter(None, sweep.places)), 2 * sweep.turns)
 
 
 class _Sweep:

@@ -50,7 +50,7 @@ def cancel_across_ancillas(body: Body) -> Body:
     ]
     if not crossed:
         return body
-    return min(Body(_joined(body.operations, sorted(crossed), cancelled)[1], body.phase), body, key=_toffoli_cost)
+    return min(body.becomes(_joined(body.operations, sorted(crossed), cancelled)[1]), body, key=_toffoli_cost)
 
 
 def _toffoli_cost(body: Body) -> int:

@@ -66,7 +66,7 @@ def spell_toffolis(body: Body, ands: dict[int, _Spelling]) -> Body:
             operations += _placed(ands.get(place) or _WHOLE[gate], operation[1])
         else:
             operations.append(operation)
-    return Body(operations, body.phase)
+    return body.becomes(operations)
 
 
 def _placed(spelling: _Spelling, wires: Wires) -> Iterator[Operation]:
@@ -94,7 +94,7 @@ def measure_out(body: Body) -> Body | None:
             wires = wires[:-1]
         for wire in wires:
             flips.pop(wire, None)
-    return Body(in_order(places), body.phase) if measured else None
+    return body.becomes(in_order(places)) if measured else None
 
 
 def _measure(body: Body, run: list[int], places: list[Operation | list[Operation] | None]) -> None:

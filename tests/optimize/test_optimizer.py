@@ -5,6 +5,7 @@ import random
 import numpy as np
 import pytest
 
+import protoq
 from protoq.circuit import meta
 from protoq.circuit.builder import Builder
 from protoq.circuit.counting import tally
@@ -121,3 +122,28 @@ def test_calls_nested_deeper_than_the_stack():
     for _ in range(5001):
         circuit = meta.compose(circuit, step)
     assert dict(tally(optimize(circuit)).gates) == {"T": 1}
+
+
+@pytest.mark.parametrize(
+    ("times", "first", "second", "gates_left"),
+    [
+        (10**4, "RZ 0.1", "RZ 0.2", 1),
+        (10**12, "RZ 0.1", "RZ 0.2", 2),
+        (10**12, "T", "RZ 0.2", 2),
+        (10**12, "RZ 100.0", "RZ 100.0", 2),
+        (10**12, "RZ 1e-9", "RZ 2e-9", 1),
+        (10**20, "RZ 0.1", "RZ 0.1", 1),
+        (10**20, "RZ (pi / 16)", "RZ (pi / 32)", 1),
+    ],
+)
+def test_rounding_does_not_add_up_over_repetitions(times, first, second, gates_left):
+    program = protoq.loads(f"def c = repeat {times} (box (\\q -> {second} ({first} q)))\ncheck optimize c ~ c")
+    assert program.check().checks[0].verdict == "proved"
+    assert program.eval("size (optimize c)") == times * gates_left
+
+
+@pytest.mark.parametrize("improve", ["optimize", "minimize_t"])
+def test_an_opaque_gate_without_an_inverse_may_take_a_negative_number(improve):
+    program = protoq.loads("gate Kick : Real -o Qubit -o Qubit")
+    result = program.circuit(f"{improve} (box (\\q -> T (T (Kick (-0.5) (T q)))))")._circuit
+    assert [(gate.name, gate.parameters) for gate in result.actions] == [("T", ()), ("Kick", (-0.5,)), ("S", ())]
