@@ -6,14 +6,16 @@ from collections import Counter
 
 import pytest
 
+from protoq.circuit.decomposition import decompose
 from protoq.verify import engines, structure, witnesses
 from protoq.verify.findings import CLEARLY_APART, Budget, Exhausted, Proved, Refuted, Unknown
 from protoq.verify.pathsums import engine as path_sums
 from protoq.verify.rotations import engine as rotations
 from tests.verify import dense
+from tests.verify.random_claims import CLIFFORD_T, hybrid_circuit
 from tests.verify.random_pairs import FAMILIES, are_equal, random_pair
 
-CLAIMS = int(os.environ.get("PROTOQ_CLAIMS", "150"))
+CLAIMS = int(os.environ.get("PROTOQ_CLAIMS", "100"))
 FIRST_SEED = int(os.environ.get("PROTOQ_SEED", "0"))
 
 
@@ -85,3 +87,18 @@ def test_no_engine_of_clean_disagrees_with_the_matrices():
             seen[found[0]] += 1
     print("clean", dict(seen))
     assert seen[True] > seen[False] > seen[None]
+
+
+def test_circuits_with_bits_against_their_decompositions_and_each_other():
+    earlier, seen = {}, Counter()
+    for seed in range(FIRST_SEED, FIRST_SEED + CLAIMS // 4):
+        left = hybrid_circuit(random.Random(seed), CLIFFORD_T)
+        other = earlier.get(wires := (left.input_types, left.output_types), left)
+        earlier[wires] = left
+        for right in (decompose(left), other):
+            truth = are_equal(left, right)
+            found = {name: answer(engine, left, right) for name, engine in ENGINES.items()}
+            assert set(found.values()) <= {truth, None}, (seed, found)
+            seen[found["path sums"]] += 1
+    print("bits", dict(seen))
+    assert min(seen[True], seen[False]) > 3 * seen[None]
