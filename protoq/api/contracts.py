@@ -45,7 +45,7 @@ def decide_specification(circuit: Circuit, spec: Spec, place: Span, declaration:
         return replace(check, counterexample=spec.taken.show([int(bit) for bit in check.witness[-1]]))
     with suppress(LimitError):
         if traced.condition != TRUE and satisfying_input(traced.network, traced.condition, words) is None:
-            return replace(check, explanation="but only because no input meets the condition")
+            return replace(check, verdict="proved", explanation="but only because no input meets the condition")
     return check
 
 

@@ -66,9 +66,13 @@ def equal(left: Circuit, right: Circuit, effort: float = 1) -> Finding:
 
     tiny = tally(left).steps + tally(right).steps <= _FEW_GATES
     with deadline():
-        return witnessed(
-            decide(Question([left, right], by_engines, by_propagation, tiny), effort), sides, _SMALLEST_WITNESSED
+        found = decide(Question([left, right], by_engines, by_propagation, tiny), effort)
+        found = witnessed(found, sides, _SMALLEST_WITNESSED)
+    if isinstance(found, Refuted) and found.described and sides != [left, right]:
+        return replace(
+            found, reason=f"{found.reason}\nwhole periods of a `repeat` are left out, with their global phase"
         )
+    return found
 
 
 def faithful(source: Circuit, result: Circuit) -> Finding:

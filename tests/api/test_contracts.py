@@ -83,11 +83,10 @@ def test_a_refutation_speaks_in_the_values_of_the_codes(claim, explanation, coun
     assert (found.verdict, found.explanation, found.counterexample) == ("refuted", explanation, counterexample)
 
 
-def test_a_condition_that_no_input_meets_is_pointed_out():
-    assert (
-        "no input meets"
-        in check("box[Qubit^3] id |= maps_if (nat 3) (nat 3) (\\x -> x * x == 2) (\\_ -> 1)").explanation
-    )
+@pytest.mark.parametrize("times", [1, 10**20])
+def test_a_condition_that_no_input_meets_is_pointed_out(times):
+    found = check(f"repeat {times} (box[Qubit^3] (map X)) |= maps_if (nat 3) (nat 3) (\\x -> x * x == 2) (\\_ -> 1)")
+    assert (found.verdict, found.explanation) == ("proved", "but only because no input meets the condition")
 
 
 @pytest.mark.parametrize(

@@ -222,3 +222,9 @@ def test_a_result_is_faithful_where_its_source_is_not_clean():
     assert isinstance(chain.faithful(source._circuit, source.decompose()._circuit), Proved)
     other = protoq.loads("import arith").circuit("modmul 4 5 13")
     assert not isinstance(chain.faithful(source._circuit, other._circuit), Proved)
+
+
+def test_a_witness_says_when_its_global_phase_is_not_the_circuits_own():
+    remark = "left out, with their global phase"
+    assert remark in decided(r"repeat (10^20 + 9) (box (\q -> gphase 1.0; Tdg (T (T q)))) ~ id").explanation
+    assert remark not in decided("T ~ id").explanation

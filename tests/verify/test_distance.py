@@ -9,7 +9,7 @@ import pytest
 import protoq
 from protoq.circuit import gates
 from protoq.verify.distance import engine
-from protoq.verify.findings import Budget, Near, Proved, Refuted
+from protoq.verify.findings import Budget, Exhausted, Near, Proved, Refuted
 from tests.verify import dense
 from tests.verify.random_pairs import ANGLES, Move, build, random_gate, rewritten, through_and
 
@@ -108,3 +108,10 @@ def test_a_list_after_the_tilde_is_still_a_list():
 def test_the_error_is_a_number_from_zero(error, message):
     with pytest.raises(protoq.ProtoqError, match=message):
         protoq.loads(f"check H ~[{error}] H").check()
+
+
+def test_a_wide_body_that_repeats_is_not_made_a_matrix():
+    source = "compose (box (\\() -> init_register 18 0)) (repeat 100000 (box[Qubit^18] (map T)))"
+    circuit = protoq.loads("").circuit(source)._circuit
+    with pytest.raises(Exhausted):
+        engine.by_matrices(circuit, circuit, 0.1, Budget(0.1))

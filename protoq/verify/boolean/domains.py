@@ -27,6 +27,9 @@ _FEWEST_NODES_TO_COLLECT = 2**19
 
 
 class Domain(ABC):
+    later_block = False
+    """It holds some of the inputs, and shares only an anchor with the others."""
+
     def __init__(self, false: Function, true: Function, inputs: Sequence[Function], budget: Budget) -> None:
         self.false, self.true, self.inputs, self.budget = false, true, inputs, budget
         self.care = true
@@ -94,7 +97,9 @@ def block(width: int, number: int, anchor: Basis | None, budget: Budget) -> Tabl
     tables = [ones * (number >> place & 1) for place in reversed(range(width - low))] + _counting(low)
     if anchor is None:
         return Tables(tables, 1 << low, budget)
-    return Tables([table << 1 | bit for table, bit in zip(tables, anchor, strict=True)], (1 << low) + 1, budget)
+    anchored = Tables([table << 1 | bit for table, bit in zip(tables, anchor, strict=True)], (1 << low) + 1, budget)
+    anchored.later_block = True
+    return anchored
 
 
 @cache

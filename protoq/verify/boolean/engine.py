@@ -89,7 +89,8 @@ def _difference(left: State, right: State, uniformity: Uniformity) -> Refuted | 
         if first != second and domain.occurs(first ^ second):
             return Refuted(f"the two sides differ on output {position}", (domain.pick(first ^ second),))
     garbage = _telling(left)
-    if garbage != _telling(right):
+    # Sides that tell the same inputs apart within each block may still differ on two from different blocks.
+    if garbage != _telling(right) or (garbage and domain.later_block):
         raise Stuck(_DEPHASED)
     difference = Phase(domain)
     for state, sign in ((left, 1), (right, -1)):

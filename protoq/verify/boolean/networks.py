@@ -15,9 +15,11 @@ _SECONDS = 4.0
 _PATIENCE = 20.0
 
 
-def evaluate(network: Network, literals: Sequence[Literal], domain: Domain) -> list[Function]:
-    """Each node's function is let go after its last use, since a diagram may be large."""
-    values = dict(enumerate((domain.false, *domain.inputs)))
+def evaluate(
+    network: Network, literals: Sequence[Literal], domain: Domain, inputs: Sequence[Function] | None = None
+) -> list[Function]:
+    """On the domain's inputs, or others. Each node's function is let go after its last use, since it may be large."""
+    values = dict(enumerate((domain.false, *(domain.inputs if inputs is None else inputs))))
     cone = network.cone(literals)
     last_use = {operand >> 1: number for number in cone for operand in network.nodes[number][1:]}
     last_use.update((literal >> 1, 0) for literal in literals)
@@ -45,9 +47,9 @@ def satisfying_input(network: Network, literal: Literal, words: Words = (), seco
     places = {position: place for place, position in enumerate(sorted(set(uses)))}
 
     def judge(domain: Domain) -> Basis | None:
-        domain.inputs = [domain.inputs[places[at]] if at in places else domain.false for at in range(network.inputs)]
-        (function,) = evaluate(network, [literal], domain)
-        return domain.pick(function) if domain.occurs(function) else None
+        inputs = [domain.inputs[places[at]] if at in places else domain.false for at in range(network.inputs)]
+        (function,) = evaluate(network, [literal], domain, inputs)
+        return domain.values(inputs, domain.point(function)) if domain.occurs(function) else None
 
     def orders() -> Iterator[list[int]]:
         for order in (interleaved(network.inputs, words), latest_on_top(network.inputs, uses)):

@@ -21,6 +21,8 @@ Matrix = NDArray[np.complex128]
 ROUNDING_OF_A_GATE = 1e-15
 
 _WIDEST_AS_A_WHOLE = 4
+_WIDEST_RAISED = 11
+"""To a power, as a matrix of its own."""
 _HADAMARD = sqrt(0.5)
 _MOST_CUTS = 60
 _CLOSE_ENOUGH = 0.9995
@@ -93,7 +95,8 @@ class _Multiplying:
     def call(self, call: Call, own: list[object]) -> list[object]:
         body = resolve(call)
         narrow = len(own) <= _WIDEST_AS_A_WHOLE and tally(body).steps > 8
-        if not ((narrow or call.repeats > max(1, 2 ** len(own) // 64)) and _keeps_its_wires(body)):
+        often = len(own) <= _WIDEST_RAISED and call.repeats > max(1, 2 ** len(own) // 64)
+        if not ((narrow or often) and _keeps_its_wires(body)):
             for _ in range(call.repeats):
                 self.budget.poll()
                 own = self.run(body, own)

@@ -9,7 +9,7 @@ from protoq.circuit import gates
 from protoq.circuit.builder import Builder
 from protoq.circuit.shapes import qubits
 from protoq.logic.network import Network
-from protoq.verify.boolean import engine
+from protoq.verify.boolean import engine, search
 from protoq.verify.boolean.faults import PhasesDiffer, WrongOutput
 from protoq.verify.boolean.networks import satisfying_input
 from protoq.verify.contracts import decide_contract
@@ -96,3 +96,34 @@ def test_the_one_input_that_satisfies_a_network_is_found():
     matches = network.all(network.input(wire) ^ bit ^ 1 for wire, bit in enumerate(RARE))
     assert satisfying_input(network, matches) == (*RARE, 0, 0, 0, 0, 0)
     assert satisfying_input(network, network.and_(matches, network.xor(network.input(0), network.input(3)))) is None
+
+
+@pytest.fixture
+def without_diagrams(monkeypatch):
+    """Every input is tried, block by block, as when the diagrams grow too large."""
+    monkeypatch.setattr(search, "MOST_VARIABLES", 0)
+
+
+def test_a_search_block_by_block_leaves_out_unused_inputs(without_diagrams):
+    network = Network(25)
+    matches = network.all(network.input(wire) ^ bit ^ 1 for wire, bit in enumerate(RARE[:22], 3))
+    assert satisfying_input(network, matches) == (0, 0, 0, *RARE[:22])
+
+
+def test_what_is_discarded_is_compared_across_blocks(without_diagrams):
+    def discarding(*sums):
+        """For each sum of products of the first two wires, a copy where the others are as in `RARE`."""
+        builder = Builder(qubits(20))
+        zeros = [wire for wire in range(2, 20) if not RARE[wire]]
+        for wire in zeros:
+            builder.gate(gates.X, wire)
+        for products in sums:
+            (copy,) = builder.gate(gates.INIT0)
+            for product in products:
+                builder.gate(gates.X, copy, controls=[*product, *range(2, 20)])
+            builder.gate(gates.DISCARD, copy)
+        return builder.finish(builder.inputs, builder.input_shape)
+
+    # The second keeps a superposition of |01…⟩ and |10…⟩, and the first does not.
+    each, either = discarding([[0]], [[1]]), discarding([[0], [1], [0, 1]])
+    assert not isinstance(engine.equal(each, either, Budget(60)), Proved)
