@@ -74,7 +74,8 @@ class Module:
                 claims.append(Claim(check.span, left, right, contract=True))
             else:
                 left, right = self._elaborate([check.subject, check.claim], "check")
-                claims.append(Claim(check.span, left, right, within=check.within and self.number(check.within)))
+                within = None if check.within is None else self.number(check.within)
+                claims.append(Claim(check.span, left, right, within=within))
         return claims
 
     def claim_names(self) -> Names:

@@ -200,7 +200,7 @@ class _Block:
     def body(self, written: surface.Braces, keyword: str) -> core.Braces:
         """Check braces in the present frame. A name that they bind again may give back the variable it hides."""
         context, frame, outer_spent = self.context, self.frames[-1], self.context.spent
-        context.spent = spent = set()
+        context.spent = spent = set[Binder]()
         statements = self.statements(written.statements)
         returned = []
         for name, outer in list(frame.hidden.items()):

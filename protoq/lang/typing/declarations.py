@@ -135,7 +135,8 @@ class Declarer:
         type_ = self.reader(())[1].read(gate.type)
         sides, parameter = types.arguments_of(type_, types.FUNCTION), tuple[Type, ...]()
         if sides is not None and _parameter_kind(sides[0]):
-            sides, parameter = types.arguments_of(sides[1], types.FUNCTION), sides[:1]
+            parameter = sides[:1]
+            sides = types.arguments_of(sides[1], types.FUNCTION)
         if sides is None or any(types.shape_of(side) is None for side in sides):
             raise ProtoqError(
                 f"a gate cannot have the type `{show_type(type_)}`",

@@ -72,11 +72,15 @@ def _steps(
         hint = "add the start of the slice to the index, and leave the slice out"
         raise ProtoqError("a slice cannot be indexed again in a place", written.span, help=hint)
     item = _item_type(context, written.target.span, type_)
-    start, stop = (end and _index(context, end) for end in (written.start, written.stop))
+    start, stop = _ends(context, written)
     if written.sliced:
         return (*steps, core.Slice(written.span, start, stop)), type_
     assert start is not None
     return (*steps, start), item
+
+
+def _ends(context: Matching, written: surface.Index) -> list[Term | None]:
+    return [None if end is None else _index(context, end) for end in (written.start, written.stop)]
 
 
 def _index(context: Matching, written: surface.Expression) -> Term:
@@ -151,7 +155,7 @@ def read_item(context: Matching, written: surface.Index) -> tuple[Term, Type]:
         )
 
     context.demands.append(Demand(Constraint.PARAM, item, Label(span, "an item is read here"), refusal))
-    start, stop = (end and _index(context, end) for end in (written.start, written.stop))
+    start, stop = _ends(context, written)
     ends = [start or core.Literal(span, 0, types.NAT), *([stop] if stop else [])]
     term: Term = core.Global(span, builtins.NTH if not written.sliced else builtins.SLICE if stop else builtins.SUFFIX)
     for argument in (*ends, whole):
