@@ -23,7 +23,7 @@ from protoq.verify.faithfulness import Faithfulness
 from protoq.verify.findings import CLEARLY_APART, Budget, Exhausted, Finding, Near, Proved, Refuted, Unknown
 from protoq.verify.structure import Structure
 
-_SECONDS = 4.3
+_SECONDS = 4.6
 _OPERATIONS_FREE = 50_000
 _SECONDS_AN_OPERATION = 25e-6
 _EFFORT_FOR_A_RESULT = 5

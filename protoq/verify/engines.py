@@ -66,11 +66,13 @@ def equal(left: Circuit, right: Circuit, budget: Budget) -> Finding:
             return Unknown("showed the same map on both sides, but no engine showed that it is `clean`")
         return found.also(cleanness)
 
+    # Diagrams are best at adders, which have ancillas, and worst at the multipliers of the usual benchmarks.
+    arithmetic = contents(left).terms or contents(right).terms
     both_assert = contents(left).terms and contents(right).terms
     attempts = [
         Attempt("structure", partial(and_clean, _alike_by_structure), _share_of_structure(left, right)),
         Attempt("rotations", partial(and_clean, rotations.compare), 0.7),
-        Attempt("decision diagrams", partial(_diagrams, [left, right], _SHORT_PATIENCE), 0.1),
+        Attempt("decision diagrams", partial(_diagrams, [left, right], _SHORT_PATIENCE), 0.35 if arithmetic else 0.1),
         Attempt("path sums", partial(path_sums.equal, left, right), 0.65),
         Attempt("sampled inputs", partial(_sampled, [left, right]), 0.25),
         Attempt("path sums", partial(and_clean, path_sums.alike), 0.3 * both_assert),

@@ -47,7 +47,7 @@ ENGINES = {
 LEAST_SHARES = {
     "unitary": {"rotations": 0.95, "path sums": 0.9, "witnesses": 0.4},
     "ancillas": {"rotations": 0.2, "path sums": 0.9, "witnesses": 0.4},
-    "channels": {"rotations": 0.1, "path sums": 0.75, "witnesses": 0.3},
+    "channels": {"rotations": 0.1, "path sums": 0.65, "witnesses": 0.3},
     "calls": {"structure": 0.3, "rotations": 0.9, "path sums": 0.85},
 }
 
