@@ -174,7 +174,8 @@ def test_deferred_measurement_keeps_the_distribution(seed):
     assert_tiled(schedule)
     native = protoq.loads(schedule.to_pstt(), "pstt").circuit()
     found = Counter()
-    for outcome, probability in native.simulate("+-1".ljust(len(schedule.timelines), "0")).probabilities.items():
+    placed = "".join(symbol for symbol, qubit in zip("+-1", schedule.inputs, strict=True) if qubit)
+    for outcome, probability in native.simulate(placed.ljust(len(schedule.timelines), "0")).probabilities.items():
         found[outcome[: len(schedule.outputs)]] += probability
     expected = Counter(source.simulate("+-1").probabilities)
     assert all(abs(found[outcome] - expected[outcome]) < 1e-9 for outcome in found | expected)
