@@ -31,4 +31,5 @@ def multiply_phase(phase: float, times: int) -> float:
         return turns * times % 8 * (pi / 4)
     from fractions import Fraction
 
-    return float(Fraction(phase) * times % Fraction(tau))
+    # The sine is what rounding took from 2π, which would otherwise be lost on every turn.
+    return float(Fraction(phase) * times % (Fraction(tau) - Fraction(sin(tau))))

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from math import fsum
 
+from protoq.circuit.angles import summable
 from protoq.circuit.circuit import Action, Call, Circuit, Instruction, Wires, barrier
 from protoq.circuit.gates import GPHASE, Gate, P
 from protoq.circuit.shapes import Shape, WireType, tuple_shape, wire_types
@@ -19,6 +21,8 @@ class Builder:
         self.alive: dict[int, WireType] = dict(enumerate(wire_types(input_shape)))
         self.inputs: Wires = tuple(self.alive)
         self.phase = 0.0
+        """The global phase to begin with, which `turn` adds to."""
+        self._turns: list[float] = []
         self._wire_count = len(self.inputs)
         self._actions: list[Action] = []
         self._operands: list[Wires] = []
@@ -65,12 +69,17 @@ class Builder:
             self.gate(gate, *wires, parameters=parameters, conditions=conditions, controls=controls, span=span)
             return ()
         if gate is GPHASE and not conditions:
-            self.phase += parameters[0]
+            self.turn(parameters[0])
             return ()
         instruction = Instruction(gate, parameters, span=span)
         if conditions or controls:
             instruction = instruction.guarded(len(conditions), len(controls))
         return self.add(instruction, (*conditions, *controls, *wires))[len(conditions) + len(controls) :]
+
+    def turn(self, angle: float) -> None:
+        """Add to the global phase. The sum is rounded once, since a control would show the drift of thousands."""
+        if angle:
+            self._turns.append(summable(angle))
 
     def barrier(self, wires: Sequence[int]) -> None:
         if wires:
@@ -86,7 +95,7 @@ class Builder:
         place = dict(enumerate(wires))
         for action, own in circuit.operations:
             self.replay(action, own, place)
-        self.phase += circuit.phase
+        self.turn(circuit.phase)
         return tuple(place[wire] for wire in circuit.outputs)
 
     def replay(self, action: Action, wires: Wires, place: dict[int, int]) -> None:
@@ -106,5 +115,5 @@ class Builder:
             raise ValueError("the outputs do not have the shape given")
         return Circuit(
             self.input_shape, shape, tuple(outputs), self._wire_count,
-            tuple(self._actions), tuple(self._operands), self.phase, name, conjugation,
+            tuple(self._actions), tuple(self._operands), fsum([self.phase, *self._turns]), name, conjugation,
         )  # fmt: skip

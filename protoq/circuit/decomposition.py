@@ -141,7 +141,7 @@ class _Expander:
         turns = eighth_turns(parameters[0]) if gate in (gates.RZ, gates.P, gates.CP) else None
         if turns is not None and gate is not gates.CP:
             self.steps([Step(name, (0,)) for name in EIGHTH_TURNS[turns % 8].split()], wires)
-            self.builder.phase -= turns % 16 * pi / 8 if gate is gates.RZ else 0
+            self.builder.turn(-(turns % 16) * pi / 8 if gate is gates.RZ else 0)
         elif turns is not None and turns % 4 == 0:
             self.steps([Step("CZ", (0, 1))] if turns % 8 else [], wires)
         elif turns is not None and turns % 2 and self.exact_ancilla:

@@ -113,7 +113,7 @@ def _open(circuit: Circuit, chosen: Collection[Call]) -> Circuit:
             builder.replay(unwrapped[action] if isinstance(action, Call) else action, wires, place)
             continue
         callee = resolve(action)
-        builder.phase += multiply_phase(callee.phase, action.repeats)
+        builder.turn(multiply_phase(callee.phase, action.repeats))
         carried = [place[wire] for wire in wires[: len(action.inputs)]]
         for _ in range(action.repeats):
             inner = dict(enumerate(carried))

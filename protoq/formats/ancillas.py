@@ -24,7 +24,7 @@ def with_fresh_ancillas(circuit: Circuit) -> Circuit:
 
     def copy(part: Circuit, inputs: Wires) -> Wires:
         place = dict(enumerate(inputs))
-        builder.phase += part.phase
+        builder.turn(part.phase)
         for action, own in part.operations:
             wires = tuple([place[wire] for wire in own[: len(action.inputs)]])
             if isinstance(action, Call) and _written_out(resolve(action)):

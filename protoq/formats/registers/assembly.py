@@ -129,7 +129,7 @@ class _Assembly:
             if isinstance(command, tuple):
                 action, wires = command
                 if not wires and isinstance(action, Instruction):
-                    self.builder.phase += action.parameters[0]
+                    self.builder.turn(action.parameters[0])
                 elif isinstance(action, Barrier):
                     self.barrier([self.qubits[qubit] for qubit in wires])
                 else:

@@ -128,7 +128,7 @@ def add_steps(builder: Builder, steps: Sequence[Step], wires: Sequence[int]) -> 
             actions.append(action)
             operands.append(tuple(map(wire_at, positions)))
         else:
-            builder.phase += action.parameters[0]
+            builder.turn(action.parameters[0])
     builder.extend(actions, operands)
 
 
@@ -154,7 +154,7 @@ def subcircuit(steps: Sequence[Step], width: int, name: str | None = None) -> Ci
     builder = Builder(qubits(width))
     for action, wires in steps:
         if isinstance(action, Instruction) and action.gate is gates.GPHASE:
-            builder.phase += action.parameters[0]
+            builder.turn(action.parameters[0])
         else:
             builder.add(action, wires)
     return builder.finish(builder.inputs, builder.input_shape, name=name)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from math import fsum
 from typing import Any, NamedTuple
 
 from protoq.circuit.circuit import Action, Call, Circuit, Instruction, Origin, Pattern, Wires, barrier
@@ -19,6 +20,8 @@ ACTIONS, OPERANDS = "actions", "operands"
 
 _MOST_COPIED = 4096
 _MOST_REMEMBERED = 4096
+_MOST_PHASES = 4096
+"""More are summed to two doubles, the second for what the first rounds away."""
 _WIDE = 64
 _WIDE_ARGUMENTS_REMEMBERED = 256
 
@@ -28,7 +31,7 @@ class Mark(NamedTuple):
 
     operations: int
     wires: int
-    phase: float
+    phases: list[float]
 
 
 Change = tuple[core.Binder, Iterable[tuple[Value, Value]]]
@@ -45,7 +48,7 @@ class Tape:
         """Of each wire of the innermost box."""
         self.alone: list[Wires] = []
         """Each wire as the operands of a gate on it alone, which all such gates share."""
-        self.phase = 0.0
+        self.phases: list[float] = []
         self.phases_added = 0
         self.patterns: dict[str, Pattern] = {}
         """What each compiled function calls its wires, by the function's Python name."""
@@ -74,13 +77,13 @@ class Tape:
         self._wide.clear()
         self._enclosed.clear()
         self.alone.clear()
-        self.types, self.phase = [], 0.0
+        self.types, self.phases = [], []
 
     def box(
         self, shape: Shape, lifted: Callable[[], Callable[[Value], Value]], name: str | None, span: Span
     ) -> Circuit:
-        outer, start = (self.types, self.phase, self.phases_added), len(self.actions)
-        self.types, self.phase = list(wire_types(shape)), 0.0
+        outer, start = (self.types, self.phases, self.phases_added), len(self.actions)
+        self.types, self.phases = list(wire_types(shape)), []
         self._extend_alone()
         inputs = values.spread(shape, iter(range(len(self.types))))
         function = lifted()
@@ -91,10 +94,10 @@ class Tape:
         given = values.survey(result, outputs, self.types.__getitem__)
         circuit = Circuit(
             shape, shape if same_shape(shape, given) else given, tuple(outputs), len(self.types),
-            *self._cut(start), self.phase, name,
+            *self._cut(start), fsum(self.phases), name,
             origin=Origin(span, self.patterns.get(getattr(function, "__name__", ""), "")),
         )  # fmt: skip
-        self.types, self.phase, self.phases_added = outer
+        self.types, self.phases, self.phases_added = outer
         return circuit
 
     def apply(self, circuit: Circuit, value: Value) -> Value:
@@ -139,8 +142,8 @@ class Tape:
         return value
 
     def mark(self) -> Mark:
-        phase, self.phase = self.phase, 0.0
-        return Mark(len(self.actions), len(self.types), phase)
+        phases, self.phases = self.phases, []
+        return Mark(len(self.actions), len(self.types), phases)
 
     def enclose(
         self, statement: core.Enclosed, held: list[Value], times: int, marks: list[Mark], changes: Sequence[Change]
@@ -148,8 +151,8 @@ class Tape:
         """Replace everything since the first mark by what the statement makes of it."""
         keyword, stretches = statement.keyword, list[Stretch]()
         for mark in reversed(marks):
-            stretches.insert(0, Stretch(*self._cut(mark.operations), self.phase))
-            self.phase = mark.phase
+            stretches.insert(0, Stretch(*self._cut(mark.operations), fsum(self.phases)))
+            self.phases = mark.phases
         moves = {
             old: new
             for binder, pairs in changes
@@ -193,8 +196,10 @@ class Tape:
             self.alone += zip(range(len(self.alone), len(self.types) + _WIDE), strict=True)
 
     def add_phase(self, instruction: Instruction) -> None:
-        self.phase += instruction.parameters[0]
+        self.phases.append(instruction.parameters[0])
         self.phases_added += 1
+        if len(self.phases) > _MOST_PHASES:
+            self.phases = [total := fsum(self.phases), fsum([*self.phases, -total])]
 
     def overflow(self) -> None:
         raise exceeded("gates", "the circuit holds too many gates")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from math import fsum
 from typing import NamedTuple
 
 from pyrsistent import PMap, PVector, pmap, pvector
@@ -99,7 +100,7 @@ class Labelled:
             wires = [numbers.get(label, label.number) for label in (*taken, *made[len(taken) :])]
             numbers.update(zip(made, wires, strict=False))
             operands.append(tuple(wires))
-        return Stretch([operation.action for operation in self.operations], operands, sum(self.phases, 0.0))
+        return Stretch([operation.action for operation in self.operations], operands, fsum(self.phases))
 
     def boxed(self, shape: Shape, inputs: Sequence[Label], result: Value, name: str | None) -> Circuit:
         """The paper's boxed circuit, with its labels renamed to wire numbers."""
@@ -107,7 +108,7 @@ class Labelled:
         if left_over := sorted(label.number for label in set(self.live) - set(outputs)):
             raise type_error(f"the label ℓ{left_over[0]} is an output of the circuit, but is not in its result")
         builder = Builder(shape)
-        builder.phase = sum(self.phases, 0.0)
+        builder.phase = fsum(self.phases)
         wire = dict(zip(inputs, builder.inputs, strict=True))
         for action, taken, made in self.operations:
             wire.update(zip(made, builder.add(action, [wire[label] for label in taken]), strict=True))
