@@ -58,7 +58,9 @@ def require_same_wires(left: Circuit, right: Circuit) -> None:
             f"the {name} takes {_wires(side.input_types)}, and gives {_wires(side.output_types)}"
             for name, side in (("left", left), ("right", right))
         ]
-        raise ProtoqError("the two circuits do not have the same wires", notes=notes)
+        help_ = "where an export made an ancilla one more wire, `import` the file and give it `init0` and `term0`"
+        wider = len(left.input_types) != len(right.input_types)
+        raise ProtoqError("the two circuits do not have the same wires", notes=notes, help=help_ if wider else None)
 
 
 def _wires(kinds: Sequence[WireType]) -> str:

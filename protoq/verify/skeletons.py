@@ -10,7 +10,7 @@ from protoq.circuit.builder import Builder
 from protoq.circuit.circuit import Action, Call, Circuit, Instruction, Wires
 from protoq.circuit.gates import TERM0, TERM1
 from protoq.circuit.hierarchy import resolve
-from protoq.circuit.shapes import WireType, list_shape
+from protoq.circuit.shapes import BIT, QUBIT, WireType, list_shape
 
 _TERMS = (TERM0, TERM1)
 
@@ -81,9 +81,12 @@ def _joined(circuit: Circuit) -> Circuit:
 
 
 def cut(circuit: Circuit) -> Circuit:
-    """The circuit round its holes. What goes into each is a further output, and what comes out a further input."""
+    """The circuit round its holes. What goes into each is a further output, and what comes out a further input.
+
+    Only holes touch a wire of a declared type, so a qubit stands in for it.
+    """
     given = [kind for action in circuit.actions if is_hole(action) for kind in action.outputs]
-    builder = Builder(list_shape([*circuit.input_types, *given]))
+    builder = Builder(list_shape(BIT if kind is BIT else QUBIT for kind in (*circuit.input_types, *given)))
     place = dict(enumerate(builder.inputs[: len(circuit.input_types)]))
     waiting, taken = iter(builder.inputs[len(circuit.input_types) :]), []
     for action, wires in circuit.operations:

@@ -51,14 +51,15 @@ class Structure:
             return _as_written(left)
         if (pairs := matching_calls(left, right)) is not None and isinstance(found := self._all(pairs), Proved):
             return found.also(_as_written(left))
-        if not any(is_hole(action) for side in (left, right) for action in side.distinct_actions):
+        opaque = contents(left).opaque
+        if not opaque and not any(is_hole(action) for side in (left, right) for action in side.distinct_actions):
             return Unknown()
         sides, unwanted = [left, right], set[Call]()
         while True:
             self._budget.poll()
             if not (unwanted := unwanted or _unmatched(sides)):
                 holes = [list(filter(is_hole, side.actions)) for side in sides]
-                if not holes[0] or list(map(signature, holes[0])) != list(map(signature, holes[1])):
+                if not (holes[0] or opaque) or list(map(signature, holes[0])) != list(map(signature, holes[1])):
                     return _UNMATCHED if holes[0] else Unknown()
                 both = zip(*holes, strict=True)
                 pairs = Counter((a, b) for a, b in both if isinstance(a, Call) and isinstance(b, Call))

@@ -71,3 +71,16 @@ def test_against_channels(seed):
     result = builder.finish(builder.inline(minimize_t(source), builder.inputs), qubits(3))
     same = np.allclose(on_clean_inputs(result, source), on_clean_inputs(source, source), rtol=0, atol=1e-9)
     assert not isinstance(Faithfulness(Budget(1)).of(source, result), Refuted if same else Proved)
+
+
+@pytest.mark.parametrize("between", ["", "let (q, a) = Kick (q, a) in"])
+def test_wires_of_a_declared_type_are_followed(between):
+    program = protoq.loads("wire Beam\ngate Kick : Qubit * Beam -o Qubit * Beam")
+
+    def circuit(gates, beams):
+        return program.circuit(f"box[Qubit * Beam * Beam] (\\(q, a, b) -> let q = {gates} in {between} (q, {beams}))")
+
+    source = circuit("T (T q)", "a, b")
+    assert source.check_faithful(circuit("S q", "a, b")).verdict == "proved"
+    assert source.check_faithful(circuit("S q", "b, a")).verdict != "proved"
+    assert source.check_faithful(circuit("Sdg q", "a, b")).verdict != "proved"
