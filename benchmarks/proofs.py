@@ -45,7 +45,7 @@ _CLAIM = """
 import resource, sys, time
 import protoq
 program = protoq.loads("import arith\\nimport qft\\ncheck " + sys.argv[1])
-with protoq.limits(terms=int(sys.argv[2])):
+with protoq.limits(terms=1):
     verdict = program.check().checks[0].verdict
 peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 print(verdict, time.process_time(), peak)
@@ -71,32 +71,33 @@ def run() -> Iterator[Row]:
         "adder 2048 : clean",
         "minimize_t (carry_adder 64) ~ carry_adder 64",
     ):
-        verdict, seconds, gigabytes = _claim(claim)
+        verdict, seconds, gigabytes = _measure(_CLAIM, claim)
         met = verdict == "proved" and seconds < 10 and gigabytes < 1
         yield Row(f"`{claim}`", f"{verdict} in {seconds:.3g} s and {gigabytes:.2f} GB", "proved in 10 s and 1 GB", met)
     yield _widest_adder()
     yield _beyond_every_engine()
 
 
-def _claim(claim: str) -> tuple[str, float, float]:
-    """Pauli propagation gets one term, so that a claim beyond the other engines ends at once."""
-    verdict, seconds, peak = python("-c", _CLAIM, claim, "1").split()
-    return verdict, float(seconds), int(peak) / 1e9
+def _measure(script: str, *arguments: str) -> tuple[str, float, float]:
+    verdict, seconds, peak = python("-c", script, *arguments).split()
+    return verdict.lower(), float(seconds), int(peak) / 1e9
 
 
 def _widest_adder() -> Row:
-    measured, bits = "none", 128
-    while bits <= 4096 and (found := _claim(f"minimize_t (carry_adder {bits}) ~ adder {bits}"))[0] == "proved":
-        measured, bits = f"{bits:,} bits in {found[1]:.3g} s", 2 * bits
+    measured = "none"
+    for bits in (128, 256, 512, 1024, 2048, 4096):
+        verdict, seconds, _ = _measure(_ENGINES_ALONE, f"minimize_t (carry_adder {bits})", f"adder {bits}")
+        if verdict != "proved":
+            break
+        measured = f"{bits:,} bits in {seconds:.3g} s"
     return Row("The widest `minimize_t (carry_adder n) ~ adder n` proved, doubling n", measured, "reported", None)
 
 
 def _beyond_every_engine() -> Row:
     exchanged = "box[Qubit^32 * Qubit^32 * Qubit^32] (\\(a, b, c) -> (b, a, c))"
     commuted = f"compose ({exchanged}) (compose (multiplier 32) ({exchanged}))"
-    finding, seconds, peak = python("-c", _ENGINES_ALONE, "multiplier 32", commuted).split()
-    measured = f"{finding.lower()} after {float(seconds):.3g} s and {int(peak) / 1e9:.2f} GB"
-    met = float(seconds) <= 5 and int(peak) <= 1e9
+    finding, seconds, gigabytes = _measure(_ENGINES_ALONE, "multiplier 32", commuted)
+    measured, met = f"{finding} after {seconds:.3g} s and {gigabytes:.2f} GB", seconds <= 5 and gigabytes <= 1
     return Row("The engines before Pauli propagation, on a·b = b·a at 32 bits", measured, "at most 5 s and 1 GB", met)
 
 
