@@ -120,9 +120,11 @@ class Branches:
                     self.refuse(fault, span)
             except DeadEndError:
                 del self.calls[depth:]
-            self.path.pop()
-            outer += self.grouped(self.failures, taken)
-            self.failures = outer
+            finally:
+                # A refusal at the end of the stack may itself overflow, and an outer arm then goes on.
+                self.path.pop()
+                inner, self.failures = self.failures, outer
+            outer += self.grouped(inner, taken)
         return self._merged(outcomes, span)
 
     def _merged(self, outcomes: list[_Outcome], span: Span) -> Value:

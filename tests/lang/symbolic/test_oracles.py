@@ -153,3 +153,14 @@ def test_a_function_made_in_a_block_sees_its_variables_as_they_then_were(referen
         reference=reference,
     )
     assert [run_all(circuit._circuit)[0][::8] for circuit in made] == [[3, 8 + 4], [2, 8 + 1]]
+
+
+@pytest.mark.parametrize("depth", range(200, 208))
+def test_a_stack_that_overflows_where_no_input_goes_hides_no_later_error(depth):
+    program = protoq.loads("""
+import oracles
+def find n x = if n > 1000000 then 0 else if x == n % 8 then n else 0 + find (n + 1) x
+def f x = let k = find 0 x in length (if x == 0 then [k] else [k, k])
+""")
+    with protoq.limits(recursion=depth), pytest.raises(protoq.ProtoqError, match="length cannot depend"):
+        program.circuit("xor_oracle (nat 3) (nat 3) f")
