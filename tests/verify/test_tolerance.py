@@ -103,7 +103,7 @@ def judge_equality(plain, turned, public):
         verdict = propagated(equality.difference, plain, turned)
     gap = abs(dense.choi(plain, 0) - dense.choi(turned, 0)).max()
     assert gap <= 2.01e-9 or verdict != "proved", gap
-    assert gap > 1e-24 or verdict != "refuted", gap
+    assert gap > 1e-32 or verdict != "refuted", gap  # a turn of 1e-9 on an outcome of probability 1e-22
     return verdict
 
 
