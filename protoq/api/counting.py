@@ -6,13 +6,13 @@ import os
 from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any
 
-from protoq.api.validation import require_choice, require_path
+from protoq.api.validation import require_choice
 from protoq.api.view import CircuitView
 from protoq.circuit import counting, timing
 from protoq.resources.progress import progress
-from protoq.text.files import write_file
 
 if TYPE_CHECKING:
+    from protoq.api.notebooks import Plot
     from protoq.circuit.profiling import CircuitCost, LineCost
 
 PROFILES = ("circuit", "line")
@@ -59,14 +59,27 @@ class Counts:
         cells = cells_of(self.to_dict())
         return write_csv(list(cells), [list(cells.values())])
 
-    def plot(self, path: str | os.PathLike[str]) -> None:
-        """Write the profile, or else the kinds of gate, as bars to a `.svg`, `.png` or `.pdf` file."""
+    def plot(self, path: str | os.PathLike[str] | None = None) -> Plot | None:
+        """The profile, or else the kinds of gate, as bars: in a `.svg`, `.png` or `.pdf` file, or for a notebook."""
+        from protoq.api.notebooks import plotted
         from protoq.draw.charts import shares
-        from protoq.draw.figures import figure_format
 
-        format = figure_format(require_path("path", path))
         parts = [(label_of(row), row["own_size"]) for row in self.to_dict().get("by", ())] or list(self.gates.items())
-        write_file(path, shares(parts, "share of the gates (%)", format))
+        return plotted(path, lambda format: shares(parts, "share of the gates (%)", format))
+
+    def _repr_html_(self) -> str:
+        from protoq.api.notebooks import page, picture, table
+
+        totals = [
+            (key + ", at most" * (key in BOUNDED and not self.exact), value)
+            for key, value in self.to_dict().items()
+            if type(value) is int
+        ]
+        gates = table(["gate", "count"], sorted(self.gates.items(), key=lambda row: -row[1]))
+        rows = [vars(row) for row in self.by or ()]
+        keys = [key for row in rows[:1] for key in row if key not in ("name", "file", "line")]
+        profile = table(["part", *keys], [[label_of(row), *map(row.get, keys)] for row in rows])
+        return page(table(["cost", "count"], totals), gates, profile, picture(self.plot) if self.gates else "")
 
 
 def label_of(row: dict[str, Any]) -> str:

@@ -16,6 +16,7 @@ from protoq.pulse.logic import INPUT, READ, Bit, bit_name
 from protoq.text.files import write_file
 
 if TYPE_CHECKING:
+    from protoq.api.notebooks import Plot
     from protoq.pulse.physics.library import Library
     from protoq.pulse.schedules import CheckedSchedule, Port
     from protoq.pulse.signals import Calibration, Complexes
@@ -24,6 +25,8 @@ if TYPE_CHECKING:
 SOLVERS = ("channels", "full", "trajectories")
 MAPS = ("serial", "parallel", "mpi")
 _MOST_SAMPLES_PER_NS = 1000
+_MOST_QUBITS_SHOWN, _MOST_GATES_SHOWN = 8, 500
+"""A larger schedule is plotted only on request, since its pulses must first be calibrated."""
 
 
 class CalibrationWarning(UserWarning):
@@ -92,6 +95,19 @@ class PulseResult:
         }
         warned = {"warnings": list(self.warnings)} if self.warnings else {}
         return always | _present(self, "counts", "fidelity_error", "leakage_error") | warned
+
+    def _repr_html_(self) -> str:
+        from protoq.api.notebooks import note, outcome_table, page, picture, plotted, table
+        from protoq.sim.histogram import histogram
+
+        figures = _present(self, "duration_ns", "fidelity", "fidelity_error", "leakage", "leakage_error", "solver")
+        outcomes = self.counts or self.probabilities
+        return page(
+            table(list(figures), [list(figures.values())]),
+            outcome_table("count" if self.counts else "probability", outcomes),
+            picture(lambda: plotted(None, partial(histogram, outcomes, bool(self.counts)))),
+            *map(note, self.warnings),
+        )
 
 
 def _present(record: object, *names: str) -> dict[str, Any]:
@@ -201,13 +217,18 @@ class Schedule:
         timelines = self._checked.timelines
         return waveforms(timelines, signals_of(timelines, self._calibration(drag)), rate)
 
-    def plot(self, path: str | os.PathLike[str], *, drag: bool = True) -> None:
-        """Plot the signals to a `.svg`, `.png` or `.pdf` file, a row to a channel."""
+    def plot(self, path: str | os.PathLike[str] | None = None, *, drag: bool = True) -> Plot | None:
+        """The signals, a row to a channel: in a `.svg`, `.png` or `.pdf` file, or for a notebook."""
+        from protoq.api.notebooks import Plot
         from protoq.pulse.plots import plot_signals
         from protoq.pulse.signals import signals_of
 
-        format, timelines = self._picture_format(path), self._checked.timelines
-        write_file(path, plot_signals(timelines, signals_of(timelines, self._calibration(drag)), format))
+        format, timelines = self._picture_format("plot.svg" if path is None else path), self._checked.timelines
+        content = plot_signals(timelines, signals_of(timelines, self._calibration(drag)), format)
+        if path is None:
+            return Plot(content.decode())
+        write_file(path, content)
+        return None
 
     def pulse(
         self,
@@ -272,6 +293,22 @@ class Schedule:
 
         require_plottable(self._checked.timelines)
         return figure_format(require_path("path", path))
+
+    def _repr_html_(self) -> str:
+        from protoq.api.notebooks import note, page, picture, table
+
+        played = [gate for qubit, gates in self.timelines.items() for gate in gates if gate.qubits[0] == qubit]
+        rows = [
+            (gate.start, gate.duration, gate.gate, " ".join(gate.qubits), gate.angle, gate.bit, gate.condition)
+            for gate in sorted(played, key=lambda gate: (gate.start, gate.duration))
+            if gate.gate != "delay"
+        ]
+        small = len(self.timelines) <= _MOST_QUBITS_SHOWN and len(rows) <= _MOST_GATES_SHOWN
+        return page(
+            note(f"{repr(self)[1:-1]}, with an estimated fidelity of {self.estimated_fidelity:.4g}"),
+            (picture(self.plot) if small else note("`plot()` draws its signals")) if rows else "",
+            table(["start (ns)", "duration (ns)", "gate", "qubits", "angle", "gives", "only if"], rows),
+        )
 
     def __str__(self) -> str:
         return self.to_pstt()

@@ -25,6 +25,9 @@ class Check:
         found = {} if self.counterexample is None else {"counterexample": self.counterexample}
         return {"line": self.line, "verdict": self.verdict, **found}
 
+    def _repr_html_(self) -> str:
+        return Report((self,))._repr_html_()
+
 
 @dataclass(frozen=True)
 class Report:
@@ -42,3 +45,10 @@ class Report:
     def to_dict(self) -> dict[str, Any]:
         """What `protoq check --json` prints."""
         return {"checks": [check._as_dict() for check in self.checks]}
+
+    def _repr_html_(self) -> str:
+        from protoq.api.notebooks import note, page, table
+
+        rows = [(check.line, check.verdict, check.claim, check.explanation) for check in self.checks]
+        verdicts = table(["line", "verdict", "claim", "reason"], rows, most=None) or note("well typed, with no checks")
+        return page(*map(note, self.judgements), verdicts, *map(note, self.warnings))

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import os
 from dataclasses import dataclass, replace
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
-from protoq.api.validation import MOST_SHOTS, optional_whole, require_choice, require_path, require_text
+from protoq.api.validation import MOST_SHOTS, optional_whole, require_choice, require_text
 from protoq.api.view import CircuitView, ClaimScope
 from protoq.diagnostics import ProtoqError, Source
-from protoq.text.files import write_file
+
+if TYPE_CHECKING:
+    from protoq.api.notebooks import Plot
 
 METHODS = ("bits", "stim", "statevector", "aer")
 
@@ -50,15 +52,24 @@ class Simulation:
         header = ["outcome", "count" if self.counts else "probability"]
         return write_csv(header, [(f"|{key}>", value) for key, value in outcomes.items()])
 
-    def plot(self, path: str | os.PathLike[str]) -> None:
-        """Write a histogram to a `.svg`, `.png` or `.pdf` file."""
-        from protoq.draw.figures import figure_format
+    def plot(self, path: str | os.PathLike[str] | None = None) -> Plot | None:
+        """A histogram: in a `.svg`, `.png` or `.pdf` file, or for a notebook."""
+        from protoq.api.notebooks import plotted
         from protoq.sim.histogram import histogram
 
         squares = {key: abs(amplitude) ** 2 for key, amplitude in (self.amplitudes or {}).items()}
         if not (outcomes := self.counts or self.probabilities or squares):
             raise ProtoqError("one expectation makes no plot", help="vary a parameter with `--for`")
-        write_file(path, histogram(outcomes, self.counts is not None, figure_format(require_path("path", path))))
+        return plotted(path, lambda format: histogram(outcomes, self.counts is not None, format))
+
+    def _repr_html_(self) -> str:
+        from protoq.api.notebooks import note, outcome_table, page, picture, table
+
+        title = "amplitude" if self.amplitudes else "count" if self.counts else "probability"
+        outcomes = self.amplitudes or self.counts or self.probabilities
+        shown = [outcome_table(title, outcomes), picture(self.plot)] if outcomes else []
+        mean = table(["expectation"], [[self.expectation]]) if self.expectation is not None else ""
+        return page(mean, *shown, *map(note, [f"method: {self.method}", *self.warnings]))
 
 
 class Simulating(CircuitView):

@@ -12,14 +12,12 @@ from numbers import Integral, Real
 from typing import Any, TypeVar
 
 from protoq.api.counting import BOUNDED, Counts, cells_of
-from protoq.api.validation import require_path
+from protoq.api.notebooks import Plot, page, picture, plotted, table
 from protoq.circuit.fitting import exact_fit, show_fraction, show_polynomial
 from protoq.diagnostics import ProtoqError
 from protoq.draw.charts import Panel, curves
-from protoq.draw.figures import figure_format
 from protoq.lang.results import show
 from protoq.resources.progress import progress
-from protoq.text.files import write_file
 from protoq.text.spreadsheets import write_csv
 
 Subject = TypeVar("Subject")
@@ -72,13 +70,19 @@ class Sweep:
         columns = self._columns
         return write_csv([self.name, *columns], zip(self._labels, *columns.values(), strict=True))
 
-    def plot(self, path: str | os.PathLike[str]) -> None:
-        """Write the main results against the parameter to a `.svg`, `.png` or `.pdf` file."""
-        format = figure_format(require_path("path", path))
+    def plot(self, path: str | os.PathLike[str] | None = None) -> Plot | None:
+        """The main results against the parameter: in a `.svg`, `.png` or `.pdf` file, or for a notebook."""
         if not (panels := list(self._panels())[:_MOST_PANELS]):
             raise ProtoqError("these results hold no number to plot")
         xs = self.values if all(map(_is_number, self.values)) else [*map(_text, self.values)]
-        write_file(path, curves(self.name, xs, panels, format))
+        return plotted(path, lambda format: curves(self.name, xs, panels, format))
+
+    def _repr_html_(self) -> str:
+        columns = {key: ys for key, ys in self._columns.items() if "." not in key}
+        for group in _GROUPS_PLOTTED:
+            columns |= {f"{group}.{key}": ys for key, ys in self._group(group, _MOST_CURVES).items()}
+        rows = zip(self._labels, *columns.values(), strict=True)
+        return page(table([self.name, *columns], rows), picture(self.plot))
 
     @property
     def _of_counts(self) -> bool:

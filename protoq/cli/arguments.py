@@ -10,6 +10,7 @@ from protoq.api.loading import loads
 from protoq.api.program import Program
 from protoq.cli.settings import NOTHING_TO_SET, add_settings, load_with_settings
 from protoq.cli.usage import UsageError as UsageError
+from protoq.resources.limits import read_size
 
 
 def add_subject(parser: ArgumentParser) -> None:
@@ -49,6 +50,12 @@ def whole_number(least: int) -> Callable[[str], int]:
         return number
 
     return parse
+
+
+def byte_size(text: str) -> int:
+    if not (size := read_size(text)):
+        raise ArgumentTypeError(f"{text!r} is not a size of at least one byte, such as 500M, 4G or 1000000")
+    return size
 
 
 def real_number(*, positive: bool) -> Callable[[str], float]:

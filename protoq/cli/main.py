@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from protoq.cli import terminal
 from protoq.cli.running import INTERRUPTED, command_parser, execute
 from protoq.diagnostics import did_you_mean
+from protoq.resources.memory import fit_thread_pools
 from protoq.text.files import begin_run
 from protoq.version import __version__
 
@@ -37,6 +38,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv) or ["repl"]
     sys.set_int_max_str_digits(0)
     terminal.fit_to_encoding()
+    fit_thread_pools()
     begin_run()
     return terminal.finish(_run(words))
 

@@ -27,7 +27,7 @@ def print_result(result: Shown, table: Callable[[Shown], str], arguments: Namesp
     if arguments.json:
         terminal.say_json(result.to_dict())
     else:
-        terminal.say(table(result))
+        arguments.show(table(result), result)
     for warning in result.warnings:
         terminal.complain(Diagnostic(warning, severity="warning"))
 

@@ -7,15 +7,29 @@ from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
 from collections.abc import Callable
 from dataclasses import fields
 from importlib import import_module
+from typing import Any
 
 from protoq.cli import terminal
-from protoq.cli.arguments import UsageError, real_number, whole_number
+from protoq.cli.arguments import UsageError, byte_size, real_number, whole_number
 from protoq.diagnostics import Diagnostic, ProtoqError
 from protoq.diagnostics.warning import listening
 from protoq.resources.limits import Limits, exceeded, flag, limits
+from protoq.resources.memory import is_lack_of_memory
 
 INTERRUPTED = 130
 _INTERACTIVE = ("repl", "lsp")
+_KINDS: dict[str, tuple[Callable[[str], float], str]] = {
+    "seconds": (real_number(positive=True), "S"),
+    "memory": (byte_size, "SIZE"),
+    "file_bytes": (byte_size, "SIZE"),
+}
+
+Show = Callable[[str, Any], None]
+"""Takes a result as text and as itself. It is `arguments.show`, which a notebook sets in order to show tables."""
+
+
+def say_text(text: str, _: object) -> None:
+    terminal.say(text)
 
 
 def command_parser(name: str) -> ArgumentParser:
@@ -27,9 +41,9 @@ def command_parser(name: str) -> ArgumentParser:
     group = parser.add_argument_group("limits")
     for limit in fields(Limits):
         default = "" if limit.default is None else f" (default: {limit.default:,})"
-        kind, letter = (real_number(positive=True), "S") if limit.name == "seconds" else (whole_number(1), "N")
+        kind, letter = _KINDS.get(limit.name, (whole_number(1), "N"))
         group.add_argument(flag(limit.name), type=kind, metavar=letter, help=limit.metadata["help"] + default)
-    parser.set_defaults(command=name, run=command.run)
+    parser.set_defaults(command=name, run=command.run, show=say_text)
     return parser
 
 
@@ -57,11 +71,12 @@ def reporting_faults(work: Callable[[], int]) -> int:
     except KeyboardInterrupt:
         terminal.remark("interrupted")
         return INTERRUPTED
-    except MemoryError:
-        terminal.complain(exceeded("memory", "there is not enough memory for this").diagnostic)
     except (BrokenPipeError, UsageError):
         raise
     except Exception as error:
+        if is_lack_of_memory(error):
+            terminal.complain(exceeded("memory", "there is not enough memory for this").diagnostic)
+            return 1
         if os.environ.get("PROTOQ_DEBUG"):
             raise
         title = f"internal error in protoq ({type(error).__name__}: {str(error)[:300]})"

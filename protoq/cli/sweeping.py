@@ -82,7 +82,7 @@ def run_sweep(
     if arguments.json:
         terminal.say_json(found.to_dict())
         return 0
-    terminal.say("\n".join(_count_lines(found) if found._of_counts else _outcome_lines(found)))
+    arguments.show("\n".join(_count_lines(found) if found._of_counts else _outcome_lines(found)), found)
     for label, result in zip(found._labels, found.results, strict=True) if detail else ():
         assert detail is not None
         terminal.say(f"\n{name} = {_cell(label)}\n{detail(result)}")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import gc
+import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,6 +13,7 @@ from typing import Any
 
 from protoq.diagnostics.errors import LimitError, ProtoqError, did_you_mean, rounded
 from protoq.diagnostics.source import Span
+from protoq.resources.memory import binding_cap, free_memory, process_caps
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,7 @@ class Limits:
     gates: int = field(default=50_000_000, metadata={"help": "gates held in memory or flattened"})
     bits: int = field(default=10_000_000, metadata={"help": "the size of a whole number"})
     terms: int = field(default=5_000_000, metadata={"help": "terms of an additive stabilizer type"})
-    memory: int | None = field(default=None, metadata={"help": "bytes of memory; by default, most of what is free"})
+    memory: int | None = field(default=None, metadata={"help": "memory, such as 4G; by default, most of what is free"})
     seconds: float | None = field(default=None, metadata={"help": "the time for each check; by default, no limit"})
 
 
@@ -41,11 +43,16 @@ def limits(**changes: Any) -> Iterator[None]:
     """Change limits inside a `with` block, as in `with protoq.limits(gates=10**8): ...`.
 
     The names are `file_bytes`, `nesting`, `recursion`, `gates`, `bits`, `terms`, `memory` and `seconds`.
+    `memory` and `file_bytes` may be text such as `"4G"`.
     """
     for name, value in changes.items():
         if name not in Limits.__dataclass_fields__:
             raise ProtoqError(f"there is no limit `{name}`", help=did_you_mean(name, Limits.__dataclass_fields__))
-        if name == "seconds":
+        if name in ("memory", "file_bytes") and isinstance(value, str):
+            changes[name] = read_size(value)
+            if changes[name] is None:
+                raise ProtoqError(f'the limit `{name}` must be a whole number or a size such as "4G", not {value!r}')
+        elif name == "seconds":
             if isinstance(value, bool) or not isinstance(value, int | float) or not 0 < value < 1e100:
                 raise ProtoqError(f"the limit `seconds` must be a number greater than 0, not {value!r}")
         elif not isinstance(value, int) or value < 0:
@@ -57,6 +64,15 @@ def limits(**changes: Any) -> Iterator[None]:
         _current.reset(token)
 
 
+def read_size(text: str) -> int | None:
+    """The bytes in `4096`, `500M`, `4 GB` or `1.5GiB`. Each unit is 1,024 of the one before, however it is spelt."""
+    found = re.fullmatch(r"\+?(\d[\d,_]{0,99})(?:(?:\.(\d{1,20}))? ?([kmgt])(?:i?b|i)?| ?b)?", text.strip().lower())
+    if not found or (found[3] and "," in found[1]):  # `1,5G` is one and a half in much of the world
+        return None
+    decimals, power = found[2] or "", " kmgt".index(found[3] or " ")
+    return (int(re.sub("[,_]", "", found[1]) + decimals) << 10 * power) // int(10 ** len(decimals))
+
+
 def flag(limit: str) -> str:
     return "--max-" + limit.replace("_", "-")
 
@@ -64,16 +80,17 @@ def flag(limit: str) -> str:
 def exceeded(limit: str, title: str, span: Span | None = None) -> LimitError:
     """The error for passing the field of `Limits` called `limit`."""
     value = getattr(current_limits(), limit)
-    stated = "" if value is None else f" of {rounded(value)}"
+    if limit == "memory" and (cap := binding_cap(value)):
+        advice = f"`ulimit {cap.flag}` holds this process to {in_bytes(cap.size)}, which `{flag(limit)}` cannot raise"
+        return LimitError(title, span, help=advice)
+    stated = "" if value is None else f" of {in_bytes(value) if limit == 'memory' else rounded(value)}"
     return LimitError(title, span, help=f"raise the limit{stated} with `{flag(limit)}`")
 
 
 def memory_budget() -> int:
     """The bytes that a computation may still allocate."""
     if (chosen := current_limits().memory) is not None:
-        return chosen
-    from protoq.resources.memory import free_memory
-
+        return min([chosen, *(cap.room * 4 // 5 for cap in process_caps())])
     return free_memory() * 4 // 5
 
 

@@ -47,7 +47,7 @@ def run(arguments: Namespace) -> int:
     if arguments.json:
         terminal.say_json(counts.to_dict())
     else:
-        terminal.say("\n".join(_lines(counts)))
+        arguments.show("\n".join(_lines(counts)), counts)
     return 0
 
 

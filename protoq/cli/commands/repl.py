@@ -14,12 +14,12 @@ import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable, Iterator
 
-from protoq.cli.repl.interpreter import Interpreter, is_unfinished
+from protoq.cli.repl.entries import DECLARATION, is_unfinished
+from protoq.cli.repl.interpreter import Interpreter
 from protoq.cli.running import reporting_faults
 from protoq.diagnostics import ProtoqError, Source
 from protoq.text.scanning import UnfinishedError, scan
 
-_DECLARATION = re.compile(r"\s*(def|type|data|wire|gate|import|check|stabilizer)\b")
 _CONTINUATION = re.compile(r"\s+[^\s:]|\|")
 
 
@@ -55,7 +55,7 @@ def piped_entries(lines: Iterable[str]) -> Iterator[str]:
     """An entry goes on while it is unfinished, and a declaration also while its lines are indented."""
     comment, entry = "", ""
     for line in lines:
-        starts_anew = (_DECLARATION.match(line) or line.startswith(":")) and not _ends_in_comment(entry)
+        starts_anew = (DECLARATION.match(line.lstrip()) or line.startswith(":")) and not _ends_in_comment(entry)
         if entry and (starts_anew or not (_CONTINUATION.match(line) or is_unfinished(entry))):
             yield comment + entry
             comment, entry = "", ""
@@ -63,7 +63,7 @@ def piped_entries(lines: Iterable[str]) -> Iterator[str]:
             comment = comment + line if line.strip() else ""
             continue
         entry += line
-        if not _DECLARATION.match(entry) and not is_unfinished(entry):
+        if not DECLARATION.match(entry.lstrip()) and not is_unfinished(entry):
             yield entry
             comment, entry = "", ""
     if entry:

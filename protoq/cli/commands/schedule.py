@@ -101,5 +101,7 @@ def _write(schedule: Schedule, arguments: Namespace) -> None:
         terminal.say_json(schedule.to_dict(), output)
     elif arguments.to == "openpulse" or (extension == "qasm" and not arguments.to):
         terminal.say(schedule.to_openpulse(drag=arguments.drag), output, "qasm")
+    elif output is None and not arguments.to:
+        arguments.show(schedule.to_pstt(), schedule)
     else:
         terminal.say(schedule.to_pstt(None if output is None else Path(output).parent), output, "pstt")

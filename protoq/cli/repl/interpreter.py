@@ -1,4 +1,4 @@
-"""What the REPL does with one entry: declarations, an expression, or a command that starts with a colon."""
+"""What the REPL does with one entry: declarations, an expression, and commands that start with a colon."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import os
 import re
 import textwrap
 from argparse import ArgumentParser
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -14,17 +14,16 @@ from protoq.api.circuit import Circuit
 from protoq.api.exporting import FORMATS
 from protoq.cli import terminal
 from protoq.cli.arguments import UsageError
-from protoq.cli.repl.session import Declared, Session
-from protoq.cli.running import command_parser, execute, reporting_faults
+from protoq.cli.repl.entries import is_command, parts
+from protoq.cli.repl.keywords import KEYWORDS
+from protoq.cli.repl.session import Declared, Evaluated, Session
+from protoq.cli.running import Show, command_parser, execute, reporting_faults, say_text
 from protoq.cli.showing import show_value
 from protoq.cli.verdicts import describe_checks
 from protoq.diagnostics import ProtoqError, Source, did_you_mean
 from protoq.diagnostics.render import printable
-from protoq.lang.symbols import BLOCK_WORDS
-from protoq.lang.syntax.parser import parse_entry
-from protoq.program import Loader, library_names
+from protoq.program import Loader, library_module, library_names
 from protoq.text.outline import Symbol
-from protoq.text.scanning import UnfinishedError
 
 HELP = {
     "type": "EXPR    its type",
@@ -37,29 +36,21 @@ HELP = {
     "export": "EXPR    its OpenQASM 3; or name a format first: qasm2, stim, quipper",
     "schedule": "EXPR    its pulse schedule",
     "pulse": "EXPR    a simulation of its pulses",
-    "doc": "NAME    a name's type and comment",
+    "doc": "NAME    a name's type and comment, or what a keyword does",
     "browse": "[MODULE]  your definitions, or those of a standard module",
     "load": "FILE    add the definitions of a .pq or .sg file, or a circuit as `main`",
     "reload": "        read the loaded files again",
     "help": "        this list",
-    "quit": "        leave, as Ctrl-D does",
+    "quit": "        leave, as `exit` and Ctrl-D do",
 }
+_OTHER_SPELLINGS = {"?": "help", "exit": "quit"}
 _ON_CIRCUITS = ("count", "optimize", "draw", "sim", "infer", "export", "schedule", "pulse")
-
-
-def is_unfinished(text: str) -> bool:
-    """Whether more lines could complete an entry that is not complete yet."""
-    if text.lstrip().startswith(":"):
-        return sum(map(text.count, "([{")) > sum(map(text.count, ")]}"))
-    try:
-        parse_entry(Source.of(text))
-    except ProtoqError as error:
-        return isinstance(error, UnfinishedError)
-    return False
+_BARE_COMMAND = re.compile(r"(help|exit|quit)(?:\s*\(\s*(\S*?)\s*\)| +(\S+))?|\?")
 
 
 class Interpreter:
-    def __init__(self, name: str, interactive: bool) -> None:
+    def __init__(self, name: str, interactive: bool, show: Show = say_text) -> None:
+        self.show = show
         self.session = Session(name)
         self.interactive = interactive
         self.finished = False
@@ -69,19 +60,31 @@ class Interpreter:
 
     def handle(self, text: str) -> None:
         def work() -> int:
-            if text.lstrip().startswith(":"):
-                self.command(text.strip()[1:])
-            else:
-                self.entry(text)
+            for result in self.results(text):
+                if isinstance(result, Evaluated):
+                    self.show_evaluated(result)
+                if self.finished:
+                    break
             return 0
 
         reporting_faults(work)
 
-    def entry(self, text: str) -> None:
-        result = self.session.enter(text)
-        if isinstance(result, Declared):
-            self.show_declared(result)
-            return
+    def results(self, text: str) -> Iterator[Evaluated | Declared | None]:
+        """Do all that a cell or a paste holds, and show all but the values of expressions. A command gives None."""
+        for part in parts(text):
+            bare = _BARE_COMMAND.fullmatch(part.strip())
+            if is_command(part):
+                self.command(part.strip()[1:])
+                yield None
+            elif bare and bare[1] not in self.session.scope.values:
+                self.commands["quit" if bare[1] in ("exit", "quit") else "help"](bare[2] or bare[3] or "")
+            else:
+                for result in self.session.enter(part):
+                    if isinstance(result, Declared):
+                        self.show_declared(result)
+                    yield result
+
+    def show_evaluated(self, result: Evaluated) -> None:
         block = isinstance(result.value, Circuit) or (isinstance(result.value, str) and "\n" in result.value)
         shown = show_value(result.value, bare_strings=block)
         terminal.say(f"{shown.rstrip()}\n : {result.type}" if block else f"{shown} : {result.type}")
@@ -89,12 +92,12 @@ class Interpreter:
     def show_declared(self, declared: Declared) -> None:
         self.list_symbols(declared.symbols if self.interactive else [])
         if declared.report.checks:
-            terminal.say(printable("\n".join(describe_checks(declared.report, None))))
+            self.show(printable("\n".join(describe_checks(declared.report, None))), declared.report)
 
     def command(self, text: str) -> None:
         word, rest = [*text.split(maxsplit=1), "", ""][:2]
         # A prefix will do, and the first command that it fits wins.
-        name = next((name for name in HELP if word and name.startswith(word)), "help" if word == "?" else None)
+        name = next((name for name in HELP if word and name.startswith(word)), _OTHER_SPELLINGS.get(word))
         if name is None:
             near = did_you_mean(f":{word}", [f":{name}" for name in HELP])
             raise ProtoqError(f"unknown command `:{word}`", help=near or "`:help` lists the commands")
@@ -104,6 +107,8 @@ class Interpreter:
 
     def type(self, expression: str) -> None:
         expression = expression or "main"
+        if expression in ("box", "lift", "force"):
+            return self.doc(expression)
         terminal.say(f"{' '.join(expression.split())} : {self.session.program.type(expression)}")
 
     def trace(self, expression: str) -> None:
@@ -120,19 +125,29 @@ class Interpreter:
         try:
             arguments = parser.parse_args(flags)
             arguments.program, arguments.expression = self.session.program, expression or "main"
+            arguments.show = self.show
             execute(parser, arguments)
         except (SystemExit, UsageError):
             pass  # the parser has said what is wrong, or printed its help
 
     def doc(self, name: str) -> None:
         known = self.session.describe(self.session.scope)
-        found = [symbol for symbol in (*known, *BLOCK_WORDS) if symbol.name == name]
-        if not found:
-            raise ProtoqError(f"unknown name `{name}`", help=did_you_mean(name, [symbol.name for symbol in known]))
+        found = [symbol for symbol in (*known, *KEYWORDS) if name in (symbol.name, f"({symbol.name})")]
+        if not (found := found or list(self._in_library(name))):
+            names = [symbol.name for symbol in (*known, *KEYWORDS)]
+            raise ProtoqError(f"unknown name `{name}`", help=did_you_mean(name, names))
         for symbol in found:
             self.list_symbols([symbol])
             if symbol.comment:
                 terminal.say(printable(textwrap.fill(symbol.comment, 100, initial_indent="  ", subsequent_indent="  ")))
+
+    def _in_library(self, name: str) -> Iterator[Symbol]:
+        for module in library_names():
+            if module == name:
+                yield Symbol(name, "a standard module", f"`:browse {name}` lists it.")
+            for symbol in self.session.describe(library_module(module).exports.exported(None)):
+                if symbol.name == name:
+                    yield replace(symbol, comment=f"{symbol.comment} It needs `import {module}`.".strip())
 
     def browse(self, module: str) -> None:
         if module:
@@ -159,7 +174,11 @@ class Interpreter:
         if self.interactive:
             terminal.remark(printable(f"reloaded {', '.join(self.session.files()) or 'nothing: no file is loaded'}"))
 
-    def help(self, _: str) -> None:
+    def help(self, topic: str) -> None:
+        if topic.removeprefix(":") in _ON_CIRCUITS:
+            return self.on_circuit(topic.removeprefix(":"), "--help")
+        if topic and topic.removeprefix(":") not in HELP:
+            return self.doc(topic)
         lines = ["Type an expression, or declarations such as `def f x = x + 1`. An empty line ends an unfinished one."]
         for name, text in HELP.items():
             argument, meaning = re.split(r"\s{2,}", text, maxsplit=1)

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
+from IPython.display import display
+
 from protoq.cli.repl.interpreter import Interpreter
 from protoq.cli.repl.session import Evaluated
 from protoq.diagnostics import ProtoqError
@@ -16,25 +18,34 @@ class _CellError(ProtoqError):
         return str(self).splitlines()
 
 
+def _show(text: str, result: Any) -> None:
+    """The front end chooses: a notebook takes the table, and IPython in a terminal the text."""
+    display({"text/plain": text, "text/html": result._repr_html_()}, raw=True)
+
+
+def _value_of(text: str, interpreter: Interpreter) -> Any:
+    last = None
+    for result in interpreter.results(text):
+        if isinstance(last, Evaluated):
+            display(last.value)
+        last = result
+    if isinstance(last, Evaluated):
+        return last.value
+    defines_main = last is not None and any(symbol.name == "main" for symbol in last.symbols)
+    return interpreter.session.program.eval() if defines_main else None
+
+
 def install(shell: Any) -> None:
-    interpreter = Interpreter("<cell>", interactive=True)
-    session = interpreter.session
+    interpreter = Interpreter("<cell>", interactive=True, show=_show)
 
     def pq(line: str, cell: str | None = None) -> Any:
-        """Run `.pq` declarations, an expression or a REPL command. Definitions are kept for later cells.
+        """Run `.pq` declarations, then an expression or REPL commands. Definitions are kept for later cells.
 
         `%pq EXPR` gives a Python value, so `c = %pq qft 3` is a circuit. A cell that defines `main` gives its value.
         """
         text = line if cell is None else f"{line}\n{cell}" if line.strip() else cell
         try:
-            if text.lstrip().startswith(":"):
-                interpreter.command(text.strip()[1:])
-                return None
-            result = session.enter(text)
-            if isinstance(result, Evaluated):
-                return result.value
-            interpreter.show_declared(result)
-            return session.program.eval() if any(symbol.name == "main" for symbol in result.symbols) else None
+            return _value_of(text, interpreter)
         except ProtoqError as error:
             shown = _CellError(error.message)
             shown.diagnostic = error.diagnostic

@@ -16,7 +16,8 @@ from prompt_toolkit.styles import Style
 
 from protoq.cli import terminal
 from protoq.cli.editor.highlight import KEYWORDS, ProtoqLexer
-from protoq.cli.repl.interpreter import HELP, is_unfinished
+from protoq.cli.repl.entries import is_unfinished
+from protoq.cli.repl.interpreter import HELP
 from protoq.cli.repl.session import Session
 from protoq.lang.symbols import BLOCK_WORDS
 from protoq.program import library_names

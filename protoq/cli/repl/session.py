@@ -1,4 +1,4 @@
-"""The definitions that a REPL or a notebook has been given so far. An entry that fails changes nothing."""
+"""The definitions that a REPL or a notebook has been given so far. Declarations that fail change nothing."""
 
 from __future__ import annotations
 
@@ -10,7 +10,9 @@ from pyrsistent import PVector, pvector
 
 from protoq.api.quipper import QuipperProgram
 from protoq.api.report import Report
+from protoq.cli.repl.entries import Entry, read_entry
 from protoq.diagnostics import Diagnostic, ProtoqError, Source
+from protoq.diagnostics.warning import listening
 from protoq.formats.readers import FORMATS, language_of_source
 from protoq.lang.compiled.evaluator import Evaluator
 from protoq.lang.faults import checking
@@ -18,7 +20,7 @@ from protoq.lang.module import Module
 from protoq.lang.scope import Scope
 from protoq.lang.symbols import symbols
 from protoq.lang.syntax import surface
-from protoq.lang.syntax.parser import parse_entry, parse_module
+from protoq.lang.syntax.parser import parse_module
 from protoq.program import IMPORTABLE, Loader, file_constant, initial_scope, signe_names
 from protoq.text.files import read_source
 from protoq.text.outline import Symbol
@@ -59,10 +61,35 @@ class Session:
     def program(self) -> QuipperProgram:
         return QuipperProgram(Source("this session", ""), Module(self.scope, Scope()), self._evaluator)
 
-    def enter(self, text: str) -> Evaluated | Declared:
+    def enter(self, text: str) -> Iterator[Evaluated | Declared]:
+        """What the declarations give and then the expression, whose failure leaves them defined."""
         source = Source.of(text, self.name)
-        entry = parse_entry(source)
-        return self.declare(source, entry) if isinstance(entry, tuple) else self.evaluate(entry)
+        entry = read_entry(source)
+        if entry.declarations and entry.expression:
+            entry = self._reading(entry, source)
+        if entry.declarations:
+            yield self.declare(entry.source, entry.declarations)
+        if entry.expression:
+            yield self.evaluate(entry.expression)
+
+    def _reading(self, split: Entry, source: Source) -> Entry:
+        """The last lines go on with the last declaration after all, if only that reading is well typed."""
+        try:
+            whole = Entry(source, parse_module(source))
+        except ProtoqError:
+            return split
+        return whole if self._is_well_typed(whole) and not self._is_well_typed(split) else split
+
+    def _is_well_typed(self, entry: Entry) -> bool:
+        try:
+            with listening(lambda _: None):
+                module = Loader().declare(entry.declarations, self.scope)
+                module.claims()
+                if entry.expression:
+                    module.expression(entry.expression)
+        except ProtoqError:
+            return False
+        return True
 
     def evaluate(self, expression: surface.Expression) -> Evaluated:
         program = self.program

@@ -5,12 +5,16 @@ Both are canonical, so `==` decides equality, and both have `^` and `&`. Nothing
 
 from __future__ import annotations
 
+import os
 import random
+import time
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import Any
 
+from protoq.resources.limits import in_bytes
+from protoq.resources.memory import process_caps
 from protoq.verify.findings import Basis, Budget, Exhausted
 
 Function = Any
@@ -22,6 +26,9 @@ MOST_NODES = 2**23
 MOST_VARIABLES = 2**14
 """oxidd recurses once for each variable, on a stack that it does not guard."""
 
+_STACK_BYTES = 2**26
+_MANAGER_BYTES = 2**29
+"""The nodes, the stack, the heaps of two threads, and room for the tables to grow."""
 _BAND = 256
 _FEWEST_NODES_TO_COLLECT = 2**19
 
@@ -110,13 +117,24 @@ def _counting(width: int) -> list[int]:
     return [((1 << half) - 1) << half, *(table << half | table for table in _counting(width - 1))]
 
 
+def _new_manager() -> Any:
+    """oxidd aborts if it cannot reserve its nodes and its worker's stack, which is 1 GiB unless it is told less."""
+    from oxidd.bcdd import BCDDManager
+
+    os.environ.setdefault("OXIDD_STACK_SIZE", str(_STACK_BYTES))
+    for cap in process_caps():
+        if cap.room < _MANAGER_BYTES:
+            time.sleep(0.1)  # the threads of the last manager give its room back as they end
+        if cap.room < _MANAGER_BYTES:
+            raise Exhausted(f"need {in_bytes(_MANAGER_BYTES)}, which `ulimit {cap.flag}` does not leave")
+    return BCDDManager(MOST_NODES, 2**18, 1)
+
+
 class Diagrams(Domain):
     """Each function is a decision diagram, which tests the inputs in the order given."""
 
     def __init__(self, order: Sequence[int], budget: Budget) -> None:
-        from oxidd.bcdd import BCDDManager
-
-        self.manager = BCDDManager(MOST_NODES, 2**18, 1)
+        self.manager = _new_manager()
         self.manager.add_vars(len(order))
         levels = {position: level for level, position in enumerate(order)}
         inputs = [self.manager.var(levels[position]) for position in range(len(order))]

@@ -7,6 +7,8 @@ import time
 
 import pytest
 
+from protoq.cli.editor.highlight import KEYWORDS
+
 pexpect = pytest.importorskip("pexpect")
 
 
@@ -113,3 +115,30 @@ def test_a_block_may_span_lines(piped):
     block = "def f (qs : Qubit^n) = do {\n  for q in qs {\n    H q\n  }\n  return qs\n}\n"
     status, out, _ = piped(block + "size (box[Qubit^3] f)\n:doc compute\n")
     assert (status, out.splitlines()[:2]) == (0, ["3 : Nat", "compute : compute { A } use { B }"])
+
+
+def test_what_other_repls_take_gets_a_useful_answer(piped):
+    status, out, err = piped("help\nx = 3\n:doc box\nhelp(adder)\nexit\n1 + 1\n")
+    assert status == 0
+    assert all(text in out for text in (":browse [MODULE]", "box[Shape] f", "It needs `import arith`."))
+    assert "2 : Nat" not in out
+    assert "write `def x = 3`" in err
+
+
+def test_help_and_exit_are_still_names(piped):
+    assert piped("def exit = 1\ndef help n = n + 1\nexit\nhelp 2\n").out == "1 : Nat\n3 : Nat\n"
+
+
+def test_every_keyword_has_a_doc(piped):
+    assert piped("".join(f":doc {word}\n" for word in KEYWORDS)).err == ""
+
+
+def test_a_paste_may_end_in_an_expression():
+    terminal = spawn()
+    terminal.expect("pq>")
+    terminal.send("\x1b[200~def a = 6\rdef times n =\r  a * n\rtimes 7\x1b[201~\r")
+    terminal.expect_exact("42 : Nat")
+    terminal.expect("pq>")
+    terminal.send("exit\r")
+    terminal.expect(pexpect.EOF)
+    assert terminal.wait() == 0

@@ -1,0 +1,1 @@
+autocmd BufNewFile,BufRead *.pq,*.sg,*.pqh,*.pstt set filetype=protoq
