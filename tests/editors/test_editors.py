@@ -33,9 +33,9 @@ kkk ffffff        o t nnn nnnnnn ccccccccccccccccccc kk cccc
 def for : Qubit -o a = control return "-- \" x" true
 kkk fff o ttttt oo   o                sssssssss nnnn
 do { for q in qs { control c { X q } } {- } -} repeat 2 c; return x } return
-kk ? kkk   kk      kkkkkkk     t       ccccccc        n    kkkkkk   ?
+kk?? kkk   kk      kkkkkkk     t       ccccccc        n    kkkkkk   ?
 do { compute { } use { }; case x of { _ -> use } return x } for
-kk ? kkkkkkk     kkk      kkkk   kk     oo       kkkkkk   ?
+kk?? kkkkkkk     kkk      kkkk   kk     oo       kkkkkk   ?
 import arith as a
 kkkkkk       kk
 """,
