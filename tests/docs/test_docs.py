@@ -12,6 +12,7 @@ from protoq.api.loading import LANGUAGES
 from protoq.cli.main import COMMANDS
 from protoq.cli.running import command_parser
 from protoq.lang.symbols import symbols
+from protoq.lang.types import Constructor, name_of
 from protoq.program import library_module, library_names
 from tests.conftest import ROOT
 
@@ -84,7 +85,10 @@ def test_the_library_page_lists_the_library(request):
         expected += f"\n## `{name}`\n\n{opening}\n\n| Name | Type | Meaning |\n|---|---|---|\n"
         for symbol in listed:
             signature = "stabilizer" if symbol.signature.startswith("stabilizer") else f"`{symbol.signature}`"
-            cells = [f"`{symbol.name}`", signature, symbol.comment]
+            entity = module.exports.values.get(symbol.name)
+            is_constructor = isinstance(entity, Constructor) and entity.span == symbol.span
+            meaning = f"A constructor of `{name_of(entity.result).name}`." if is_constructor else symbol.comment
+            cells = [f"`{symbol.name}`", signature, meaning]
             expected += "| " + " | ".join(cell.replace("|", "\\|") for cell in cells) + " |\n"
     if request.config.getoption("--refresh"):
         page.write_text(text := expected, encoding="utf-8")
