@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import replace as changed
+from functools import cached_property
 
 from protoq.circuit.circuit import Action, Barrier, Call, Circuit, Instruction
 from protoq.circuit.counting import tally
 from protoq.circuit.hierarchy import resolve, subcircuits
 from protoq.circuit.inversion import inverse_instruction
+from protoq.circuit.involutions import undoes_itself
 from protoq.circuit.shapes import same_shape
 from protoq.diagnostics import ProtoqError, plural
 
@@ -51,8 +53,15 @@ class _Replacer:
         self.undoing: Instruction | None = None
         if gate.opaque and gate.inverse is not None:
             self.undoing = inverse_instruction(target)
-        self.symmetric = gate.opaque or (gate.inverse is gate and gate.parameter is not float)
-        """Whether the inverse of a rewritten circuit has no such gate left."""
+
+    @cached_property
+    def keeps_inverses(self) -> bool:
+        """Whether a circuit and its inverse still undo each other once both are rewritten."""
+        if self.target.gate.inverse is None:
+            return False
+        if _further_guards(inverse_instruction(self.target), self.target) is None:
+            return self.undoing is not None
+        return undoes_itself(self.meaning)
 
     def rewrite(self, circuit: Circuit) -> None:
         """Its callees are done already. A call lists its wires as a gate does, so only the actions change."""
@@ -62,12 +71,11 @@ class _Replacer:
             return
         actions = [new[action] for action in circuit.actions]
         conjugation = circuit.conjugation
-        if conjugation and self.symmetric:
-            compute = actions[0]
-            assert isinstance(compute, Call)
-            actions[2] = changed(compute, inverted=not compute.inverted)
-        elif conjugation:
-            conjugation = actions[0] is circuit.actions[0] and actions[2] is circuit.actions[2]
+        if conjugation and any(actions[end] is not circuit.actions[end] for end in (0, 2)):
+            conjugation = _mirrored(circuit.actions[0], circuit.actions[2]) and self.keeps_inverses
+            if conjugation and isinstance(compute := actions[0], Call):
+                # The matrix is the same, and the two ends stay each other's inverse gate for gate.
+                actions[2] = changed(compute, inverted=not compute.inverted)
         self.done[circuit] = changed(circuit, actions=actions, conjugation=conjugation)
 
     def action(self, action: Action) -> Action:
@@ -80,6 +88,12 @@ class _Replacer:
             if (guards := _further_guards(action, wanted)) is not None:
                 return Call(self.meaning, wanted is not self.target, *guards)
         return action
+
+
+def _mirrored(first: Action, last: Action) -> bool:
+    if not (isinstance(first, Call) and isinstance(last, Call)):
+        return False
+    return first.circuit is last.circuit and first.inverted != last.inverted
 
 
 def _further_guards(found: Instruction, wanted: Instruction) -> tuple[int, int] | None:
