@@ -27,6 +27,8 @@ def gates(text):
     ("text", "expected"),
     [
         ("do { }", ()),
+        ("do { let xs = []; for i in reverse (reverse (range 0 3)) { (\\xs -> i :: xs) xs } return xs }", [2, 1, 0]),
+        ("do { let xs = []; for i in reverse (reverse [4, 5]) { (\\xs -> i :: xs) xs } return xs }", [5, 4]),
         ("do { ;; let x = 1; return x + 1; }", 2),
         ("do { let xs = [[1, 2], [3, 4]]; return (xs[1][0], xs[0][1:], xs[:1], xs[1][1:1]) }", (3, [2], [[1, 2]], [])),
         ("do { let xs = [1, 2, 3]; swap (xs[0], xs[2]); reverse xs[:2]; return xs }", [2, 3, 1]),
@@ -163,7 +165,15 @@ def test_controls_asks_for_its_values():
         ("replace (box H) (box Z) (tensor (control (box H)) (when (box H)))", ["CZ 0 1", "when Z 2 3"]),
         ("replace (box CCX) (box CCZ) (control (box CCX))", ["CCCZ 0 1 2 3"]),
         ("replace (box (RZ 1)) (box X) (box (\\q -> RZ 2 (RZ 1 q)))", ["X 0", "RZ 0"]),
-        ("control (replace (box H) (box S) (with_computed (box H) (box X)))", ["S 1", "CNOT 0 1", "Sdg 1"]),
+        ("replace (box H) (box S) (with_computed (box H) (box X))", ["S 0", "X 0", "S 0"]),
+        ("control (replace (box H) (box S) (with_computed (box H) (box X)))", ["CS 0 1", "CNOT 0 1", "CS 0 1"]),
+        ("control (replace (box H) (box Y) (with_computed (box H) (box X)))", ["Y 1", "CNOT 0 1", "Y 1"]),
+        ("replace (box H) (box reset) (with_computed (box H) (box X))", ["reset 0", "X 0", "reset 0"]),
+        (
+            "gate G : Qubit -o Qubit { inverse = Gdg }\n"
+            "def main = control (replace (box G) (box T) (with_computed (box G) (box X)))",
+            ["T 1", "CNOT 0 1", "Tdg 1"],
+        ),
         ("replace (box T) (box X) (with_computed (box Tdg) (box Z))", ["Tdg 0", "Z 0", "X 0"]),
         ("replace (box meas) (box (\\q -> meas (H q))) (box (\\q -> meas (X q)))", ["X 0", "H 0", "meas 0"]),
         ("gate G : Qubit -o Qubit { inverse = Gdg }\ndef main = replace (box G) (box T) (invert (box G))", ["Tdg 0"]),
@@ -171,6 +181,18 @@ def test_controls_asks_for_its_values():
 )
 def test_replace(text, expected):
     assert gates(text) == expected
+
+
+def test_replacing_a_toffoli_by_its_gates_leaves_a_computation_uncontrolled():
+    counts = run("control (replace (box CCX) (decompose (box CCX)) (with_computed (box CCX) (box CCZ)))").count()
+    assert (counts.tcount, counts.gates["CCCZ"]) == (14, 1)
+
+
+def test_control_of_a_computation_replaced_twice_is_the_identity_when_off():
+    once = "replace (box X) (box (\\q -> H (Z (H q)))) (with_computed (box (\\q -> T (X q))) (box S))"
+    twice = f"replace (box Z) (box (\\q -> H (Y (H q)))) ({once})"
+    plain, controlled = (matrix_of(run(text)._circuit) for text in (twice, f"control ({twice})"))
+    assert np.allclose(controlled, np.kron(np.diag([1, 0]), np.eye(2)) + np.kron(np.diag([0, 1]), plain))
 
 
 def test_replace_keeps_subcircuits():

@@ -112,7 +112,7 @@ class _Block(Places):
             self.put_back(place, iter(taken), out.call(out.constant(values.from_items), [load(results)], loop.span))
 
     def items(self, source: core.Term | core.Place, taken: Sequence[Taken]) -> ast.expr:
-        """Something that Python can iterate over. The library's `range` needs no list."""
+        """A Python sequence. The library's `range` needs no list."""
         out = self.out
         if isinstance(source, core.Part | core.Group):
             return out.call(out.constant(values.items_of), [self.gathered(source, iter(taken))], source.span)
@@ -121,7 +121,7 @@ class _Block(Places):
         if _is_library(head, "range") and len(arguments) == 2:
             return out.call(out.constant(range), [self._index(end) for end in arguments], source.span)
         if _is_library(head, "reverse") and len(arguments) == 1:
-            return out.call(out.constant(reversed), [self.items(arguments[0], ())], source.span)
+            return out.call(out.constant(_backwards), [self.items(arguments[0], ())], source.span)
         return out.call(out.constant(values.items_of), [self.terms.value(source)], source.span)
 
     def hand_on(self, names: dict[core.Binder, str], atoms: Atoms) -> None:
@@ -180,6 +180,10 @@ class _Block(Places):
                 changes.append(pack(out.constant(binder), pack(pack(before[binder], terms.atoms[binder]))))
         terms.atoms.update(before)
         return changes
+
+
+def _backwards(items: Sequence[values.Value]) -> Sequence[values.Value]:
+    return items[::-1]
 
 
 def _is_library(term: core.Term, name: str) -> bool:

@@ -72,6 +72,8 @@ class _Usage:
         self.changing: set[Binder] = set()
         self.held: dict[Binder, tuple[core.Part, str]] = {}
         """The variables of the places that statements around this one hold, with their keywords."""
+        self.drawn_from: dict[Binder, Span] = {}
+        """The variables of each loop over a list that is no place, with that list."""
 
     def term(self, term: Term) -> None:
         match term:
@@ -175,6 +177,8 @@ class _Usage:
             self.named[binder.name].pop()
             unused = binder not in self.used and binder not in self.parameters and not self.stops and not excused
             if unused and (state := self.obstacle(binder, Label(binder.span, f"`{binder.name}` is dropped here"))):
+                if binder in self.drawn_from and binder in self.changing:
+                    raise misuses.not_put_back(binder, self.drawn_from[binder])
                 raise misuses.never_used(binder, state, self.hidden_by.get(binder))
             del self.lift_depth[binder]
 
@@ -311,6 +315,8 @@ class _Usage:
     def loop(self, loop: core.Loop) -> None:
         if not isinstance(loop.source, core.Part | core.Group):
             self.term(loop.source)
+            for pattern in (loop.item, *[step.pattern for step in loop.entry]):
+                self.drawn_from.update(dict.fromkeys(core.binders(pattern), loop.source.span))
             self.braces(loop.body, loop.item, loop.entry)
             return
         with self.holding(loop.source, "for"):

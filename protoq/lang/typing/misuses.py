@@ -119,6 +119,16 @@ def not_given_back(binder: Binder, state: Constructed, use: Span, braces: core.B
     )
 
 
+def not_put_back(binder: Binder, items: Span) -> ProtoqError:
+    return ProtoqError(
+        f"{_subject(binder)} would be dropped at the end of each round of its `for`",
+        binder.span,
+        also=[Label(items, "this is not a place, so its items are not put back")],
+        help="to work in place in another order, or on two lists at once, loop over indices: "
+        "`for i in reverse (range 0 n) { CNOT (a[i], b[i]) }`",
+    )
+
+
 def not_returned(binder: Binder, state: Constructed, use: Span, block: Span) -> ProtoqError:
     return ProtoqError(
         f"{_subject(binder)} is still alive at the end of its block",
