@@ -124,6 +124,8 @@ class Origin(NamedTuple):
 
     span: Span | None
     pattern: Pattern = ""
+    part: str | None = None
+    """Where a statement of a block made it instead: a word for which part of the statement, empty for the main one."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -151,6 +153,11 @@ class Circuit:
     @property
     def operations(self) -> Iterator[tuple[Action, Wires]]:
         return zip(self.actions, self.operands, strict=True)
+
+    @property
+    def boxed(self) -> bool:
+        """Whether it came from a function, and not from a statement or a meta-operation."""
+        return self.origin is not None and self.origin.part is None
 
     @cached_property
     def input_types(self) -> tuple[WireType, ...]:

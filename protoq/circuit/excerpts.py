@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
-from protoq.circuit.circuit import Action, Barrier, Call, Circuit, Wires
+from protoq.circuit.circuit import Action, Barrier, Call, Circuit, Origin, Wires
 from protoq.circuit.hierarchy import resolve
 from protoq.circuit.shapes import ListShape, WireType
 
@@ -31,10 +31,12 @@ class Excerpt(NamedTuple):
     operands: tuple[Wires, ...]
     phase: float
 
-    def circuit(self) -> Circuit:
+    def circuit(self, origin: Origin) -> Circuit:
         taken = ListShape(self.taken)
         given = taken if self.given == self.taken else ListShape(self.given)
-        return Circuit(taken, given, self.outputs, self.wire_count, self.actions, self.operands, self.phase)
+        return Circuit(
+            taken, given, self.outputs, self.wire_count, self.actions, self.operands, self.phase, origin=origin
+        )
 
 
 def excerpts(

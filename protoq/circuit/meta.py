@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import compress
 
 from protoq.circuit import gates
 from protoq.circuit.builder import Builder
-from protoq.circuit.circuit import Call, Circuit
+from protoq.circuit.circuit import Call, Circuit, Origin
 from protoq.circuit.counting import tally
 from protoq.circuit.shapes import BIT, QUBIT, PairShape, Shape, WireType, list_shape, qubits, same_shape, show_shape
 from protoq.diagnostics import ProtoqError, plural
@@ -40,11 +41,11 @@ def controls(values: Sequence[bool], circuit: Circuit, kind: WireType = QUBIT) -
     on_ones = _single(call, shape, shape)
     if all(values):
         return on_ones
-    flips = Builder(shape)
+    flips, span = Builder(shape), circuit.origin and circuit.origin.span
     for wire, value in enumerate(values):
         if not value:
-            flips.gate(gates.X if kind is QUBIT else gates.BIT_NOT, wire)
-    return with_computed(flips.finish(flips.inputs, shape), on_ones)
+            flips.gate(gates.X if kind is QUBIT else gates.BIT_NOT, wire, span=span)
+    return with_computed(replace(flips.finish(flips.inputs, shape), origin=Origin(span, part="not")), on_ones)
 
 
 def repeat(times: int, circuit: Circuit) -> Circuit:

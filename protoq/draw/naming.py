@@ -58,7 +58,7 @@ class Names:
 
 def input_names(circuit: Circuit, depth: int = 0) -> Names:
     """What a meta-operation made has the names of the circuits that it was made from, unless two would be the same."""
-    if circuit.origin is not None:
+    if circuit.origin and circuit.boxed:
         return Names(_by_pattern(circuit.origin.pattern, circuit.input_shape))
     if depth > _DEEPEST_WRAPPER or len(circuit.actions) > _MOST_PARTS or not circuit.calls:
         return Names()

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from fractions import Fraction
 from math import isclose, isfinite, pi
+from pathlib import PurePath
 
-from protoq.circuit.circuit import Call, Instruction
+from protoq.circuit.circuit import Call, Instruction, Origin
 from protoq.circuit.gates import DELAY, Gate
 from protoq.circuit.profiling import NAMELESS
 from protoq.circuit.shapes import BIT, QUBIT, WireType
@@ -15,6 +16,7 @@ from protoq.diagnostics.render import printable
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 _LONGEST_NAME = 32
+_LONGEST_FILE = 16
 _GREATEST_NUMERATOR = 1024
 _GREATEST_DENOMINATOR = 1024
 
@@ -60,12 +62,21 @@ def gate_caption(gate: Gate, parameters: tuple[float, ...]) -> str:
 
 
 def call_caption(call: Call) -> str:
-    """`qft† ×3`. A subcircuit with no name goes by its gate if it has only one."""
+    """`qft† ×3`. A subcircuit with no name goes by its gate if it has only one, or else by its statement."""
     name, actions = call.circuit.name or "", call.circuit.actions
     if not name and len(actions) == 1 and isinstance(only := actions[0], Instruction) and len(only.inputs) == 1:
         name = gate_caption(only.gate, only.parameters) if len(call.circuit.input_types) == 1 else ""
     repeats = f" ×{show_count(call.repeats)}" if call.repeats > 1 else ""
-    return f"{show_name(name or NAMELESS)}{'†' * call.inverted}{repeats}"
+    return f"{show_name(name or _statement(call.circuit.origin) or NAMELESS)}{'†' * call.inverted}{repeats}"
+
+
+def _statement(origin: Origin | None) -> str:
+    """`adder.pq:7`, as a profile by line has it, or `compute adder.pq:7`."""
+    if origin is None or origin.part is None or origin.span is None:
+        return ""
+    file = PurePath(origin.span.source.name).name
+    place = f"{file}:" if file.endswith(".pq") and len(file) <= _LONGEST_FILE else "line "
+    return f"{origin.part} {place}{origin.span.line}"
 
 
 def wire_name(kind: WireType, row: int) -> str:

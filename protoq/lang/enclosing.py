@@ -7,9 +7,10 @@ cut out and given to the meta-operation, which leaves every wire where it was be
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from protoq.circuit import meta
-from protoq.circuit.circuit import Action, Wires
+from protoq.circuit.circuit import Action, Instruction, Origin, Wires
 from protoq.circuit.excerpts import Excerpt, as_operation
 from protoq.circuit.shapes import BIT, QUBIT
 from protoq.diagnostics import ProtoqError
@@ -20,14 +21,24 @@ Argument = int | tuple[bool, ...]
 """How many times to repeat, or the value asked of each control."""
 
 
-def operation(keyword: str, argument: Argument, bodies: Sequence[Excerpt]) -> tuple[Action, Wires] | None:
-    """Its wires are positions among the controls and then the wires of the braces."""
-    body, *others = [excerpt.circuit() for excerpt in bodies]
+def operation(statement: core.Enclosed, argument: Argument, bodies: Sequence[Excerpt]) -> tuple[Action, Wires] | None:
+    """Its wires are positions among the controls and then the wires of the braces.
+
+    The statement answers for the gates that no text names, such as the swaps and phases that a control adds.
+    """
+    keyword, origin = statement.keyword, Origin(statement.span, part="")
+    parts = ("compute", "use") if keyword == "compute" else ("",)
+    body, *others = [excerpt.circuit(origin._replace(part=part)) for excerpt, part in zip(bodies, parts, strict=True)]
     if isinstance(argument, tuple):
-        return as_operation(meta.controls(argument, body, QUBIT if keyword == "control" else BIT))
-    if keyword == "compute":
-        return as_operation(meta.with_computed(body, *others))
-    return as_operation(meta.invert(body) if keyword == "invert" else meta.repeat(argument, body))
+        made = meta.controls(argument, body, QUBIT if keyword == "control" else BIT)
+    elif keyword == "compute":
+        made = meta.with_computed(body, *others)
+    else:
+        made = meta.invert(body) if keyword == "invert" else meta.repeat(argument, body)
+    found = as_operation(replace(made, origin=origin))
+    if found and isinstance(gate := found[0], Instruction) and gate.span is None:
+        return replace(gate, span=statement.span), found[1]
+    return found
 
 
 def control_wires(parts: Sequence[core.Part], held: Sequence[Value]) -> tuple[list[Value], tuple[bool, ...]]:

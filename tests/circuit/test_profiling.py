@@ -100,3 +100,19 @@ def test_gates_with_no_text_and_barriers():
         {"file": None, "line": None, "own_size": 1, "own_t_decomposed": 1}
     ]
     assert [row.name for row in protoq.loads("").circuit("\\q -> barrier (H q)").count(by="circuit").by] == ["circuit"]
+
+
+@pytest.mark.parametrize("reference", [False, True])
+def test_a_statement_answers_for_the_gates_that_it_adds(reference):
+    program = protoq.loads(
+        """def main = box[Qubit^5] (\\qs -> do {
+          control qs[0] { reverse qs[1:] }
+          control qs[0] { reverse qs[1:] }
+          control not qs[0] { swap (qs[1], qs[2]) }
+          control qs[0] { swap (qs[1], qs[2]) }
+          control qs[0] { gphase 0.5 }
+          control qs[0] { invert { reverse qs[1:] } }
+          return qs })"""
+    )
+    rows = program.eval(reference=reference).count(by="line").by
+    assert {row.line: row.own_size for row in rows} == {2: 2, 3: 2, 4: 3, 5: 1, 6: 1, 7: 2}

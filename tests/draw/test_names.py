@@ -87,3 +87,17 @@ def test_warnings_of_pictures_that_cannot_be_read(cli, tmp_path):
         assert (result.status, "only its counts" in result.err, ".html" in result.err) == (0, True, True)
     result = cli("draw", "-e", "iterate 150 (lift H)", "--width", "1", "-o", tmp_path / "a.svg")
     assert (result.status, "too large to read" in result.err, ".html" in result.err) == (0, True, True)
+
+
+def test_the_braces_of_a_statement_go_by_its_place(tmp_path):
+    (path := tmp_path / "steps.pq").write_text(
+        """def main = box (\\(a, b) -> do {
+          control a { H b; T b }
+          compute { H a; T a } use { CZ (a, b); S b }
+          repeat 1000 { H a; T a }
+          return (a, b) })"""
+    )
+    circuit = protoq.load(path).circuit()
+    assert all(caption in circuit.draw(unfold=0) for caption in ("steps.pq:2", "steps.pq:3", "steps.pq:4 ×1000"))
+    assert "line 4 ×1000" in protoq.loads(path.read_text()).circuit().draw()
+    assert "circuit" not in circuit.draw(unfold=0).replace("subcircuits", "")

@@ -46,4 +46,4 @@ def _is_plumbing(call: Call) -> bool:
     circuit = inner.circuit
     if len(circuit.actions) == 1 and isinstance(gate := circuit.actions[0], Instruction):
         return circuit.name in (None, gate.gate.name)
-    return not (circuit.name or circuit.origin) and len(circuit.actions) <= _MOST_PARTS
+    return not (circuit.name or circuit.boxed) and len(circuit.actions) <= _MOST_PARTS

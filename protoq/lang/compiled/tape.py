@@ -36,6 +36,7 @@ class Mark(NamedTuple):
 
 Change = tuple[core.Binder, Iterable[tuple[Value, Value]]]
 """A variable, with parts of its value before some braces and after."""
+_Enclosure = tuple[core.Enclosed, enclosing.Argument, tuple[Excerpt, ...]]
 
 
 class Tape:
@@ -53,7 +54,7 @@ class Tape:
         self.patterns: dict[str, Pattern] = {}
         """What each compiled function calls its wires, by the function's Python name."""
         self._wide: dict[tuple[int, ...], tuple[Wires, list[object]]] = {}
-        self._enclosed: dict[tuple[str, enclosing.Argument, tuple[Excerpt, ...]], tuple[Action, Wires] | None] = {}
+        self._enclosed: dict[_Enclosure, tuple[Action, Wires] | None] = {}
         """Braces in a loop often do the same to other wires, and then share one circuit."""
 
     def _start_lists(self) -> None:
@@ -169,7 +170,7 @@ class Tape:
         if statement.controls is not None:
             controls, argument = enclosing.control_wires(core.parts(statement.controls), held)
             wires = controls + wires
-        if (key := (keyword, argument, bodies)) not in self._enclosed:
+        if (key := (statement, argument, bodies)) not in self._enclosed:
             self._enclosed[key] = enclosing.operation(*key)
         if (operation := self._enclosed[key]) is not None:
             self.actions.append(operation[0])

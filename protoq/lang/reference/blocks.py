@@ -124,7 +124,7 @@ class Statements:
         live = state.circuit.live
         stretches, moves = replace(self, held=(*self.held, *claims))._stretches(state, statement)
         bodies, inputs = excerpts(stretches, moves, lambda number: live[Label(number)])
-        if (operation := enclosing.operation(statement.keyword, argument, bodies)) is None:
+        if (operation := enclosing.operation(statement, argument, bodies)) is None:
             return state
         action, positions = operation
         labels = [*controls, *map(Label, inputs)]
