@@ -1,4 +1,4 @@
-"""Prints the chosen suites as the tables of docs/performance.md."""
+"""Prints the chosen suites as tables, with each figure beside its target."""
 
 import sys
 from importlib import import_module
