@@ -40,7 +40,8 @@ def test_the_library_keeps_its_types():
 def test_python_calls_keep_their_arguments():
     names = observing.python_names()
     for name, before in promised("python").items():
-        now = names[name]
+        # An argument that was required may gain a default.
+        now = [word.split("=")[0] if word.split("=")[0] in before else word for word in names[name]]
         positional = before[: before.index("*")] if "*" in before else before
         assert now[: len(positional)] == positional, name
         assert set(before) - {"*"} <= set(now), name

@@ -40,11 +40,11 @@ def test_a_ulimit_is_named_and_the_flag_does_not_pass_it(flag):
     assert f"`ulimit {flag}` holds this process to 600 MiB" in done.stderr
 
 
-@pytest.mark.parametrize(("megabytes", "statuses"), [(1000, {0}), (400, {0, 3})])
-def test_decision_diagrams_fit_a_ulimit_or_give_way(megabytes, statuses, tmp_path):
+@pytest.mark.parametrize(("megabytes", "status", "said"), [(1000, 0, "proved:"), (400, 3, "`ulimit -v` does not")])
+def test_decision_diagrams_fit_a_ulimit_or_give_way(megabytes, status, said, tmp_path):
     (file := tmp_path / "add.pq").write_text(
         "import arith\nimport oracles\ndef ws = pair (nat 32) (nat 32)\n"
         "check adder 32 |= maps ws ws (\\(a, b) -> (a, a + b))"
     )
     done = under_ulimit("-v", megabytes, "check", file)
-    assert done.returncode in statuses, done.stdout + done.stderr
+    assert (done.returncode, said in done.stdout) == (status, True), done.stdout + done.stderr

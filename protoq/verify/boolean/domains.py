@@ -27,8 +27,8 @@ MOST_VARIABLES = 2**14
 """oxidd recurses once for each variable, on a stack that it does not guard."""
 
 _STACK_BYTES = 2**26
-_MANAGER_BYTES = 2**29
-"""The nodes, the stack, the heaps of two threads, and room for the tables to grow."""
+_MANAGER_BYTES = 640 * 2**20
+"""A full manager reserves about 500 MiB: its nodes and tables, the stack, and the heaps of two threads."""
 _BAND = 256
 _FEWEST_NODES_TO_COLLECT = 2**19
 
@@ -117,6 +117,10 @@ def _counting(width: int) -> list[int]:
     return [((1 << half) - 1) << half, *(table << half | table for table in _counting(width - 1))]
 
 
+class NoRoom(Exhausted):
+    """There is no memory for diagrams in any order."""
+
+
 def _new_manager() -> Any:
     """oxidd aborts if it cannot reserve its nodes and its worker's stack, which is 1 GiB unless it is told less."""
     from oxidd.bcdd import BCDDManager
@@ -126,7 +130,7 @@ def _new_manager() -> Any:
         if cap.room < _MANAGER_BYTES:
             time.sleep(0.1)  # the threads of the last manager give its room back as they end
         if cap.room < _MANAGER_BYTES:
-            raise Exhausted(f"need {in_bytes(_MANAGER_BYTES)}, which `ulimit {cap.flag}` does not leave")
+            raise NoRoom(f"need {in_bytes(_MANAGER_BYTES)}, which `ulimit {cap.flag}` does not leave")
     return BCDDManager(MOST_NODES, 2**18, 1)
 
 

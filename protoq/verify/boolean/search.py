@@ -14,6 +14,7 @@ from protoq.verify.boolean.domains import (
     Diagrams,
     Domain,
     Function,
+    NoRoom,
     block,
     block_count,
     sample,
@@ -74,7 +75,7 @@ class Search(Generic[Fault]):
             tried.append(order)
             try:
                 return self._ask(Diagrams(order, budget.part(_SHARE_OF_AN_ORDER)))
-            except Stuck:
+            except (Stuck, NoRoom):
                 raise
             except Exhausted:
                 lack = lack or f"grew too large for {budget.seconds:.2g} s"
