@@ -7,6 +7,7 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
+from protoq.circuit.unknowns import Unknown
 from protoq.diagnostics import ProtoqError
 from protoq.resources.limits import current_limits, exceeded
 
@@ -67,19 +68,21 @@ def floor(number: float) -> int:
 
 def exp(number: float) -> float:
     try:
-        return math.exp(number)
+        return total(math.exp)(number)
     except OverflowError:
         return math.inf
 
 
 def log(number: float) -> float:
-    return -math.inf if number == 0 else total(math.log)(number)
+    return -math.inf if not isinstance(number, Unknown) and number == 0 else total(math.log)(number)
 
 
 def total(function: Callable[[float], float]) -> Callable[[float], float]:
     """The function with `nan` as its result outside its domain."""
 
     def extended(number: float) -> float:
+        if isinstance(number, Unknown):
+            return Unknown(function.__name__, number)
         try:
             return function(number)
         except ValueError:

@@ -162,7 +162,7 @@ _primitive("cos", [REAL, REAL], arithmetic.total(math.cos), "The cosine of an an
 _primitive("asin", [REAL, REAL], arithmetic.total(math.asin), "The inverse of `sin`.")
 _primitive("acos", [REAL, REAL], arithmetic.total(math.acos), "The inverse of `cos`.")
 _primitive("tan", [REAL, REAL], arithmetic.total(math.tan), "The tangent of an angle in radians.")
-_primitive("atan", [REAL, REAL], math.atan, "The inverse of `tan`.")
+_primitive("atan", [REAL, REAL], arithmetic.total(math.atan), "The inverse of `tan`.")
 _primitive("exp", [REAL, REAL], arithmetic.exp, "e to this power.")
 _primitive("log", [REAL, REAL], arithmetic.log, "The natural logarithm.")
 _primitive("abs", [REAL, REAL], abs, "The absolute value.")

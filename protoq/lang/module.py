@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, Literal
 
 from protoq.circuit.circuit import Circuit
+from protoq.circuit.unknowns import Unknown
 from protoq.diagnostics import Label, ProtoqError, Span
 from protoq.lang import core, types
 from protoq.lang.faults import checking
@@ -16,7 +18,7 @@ from protoq.lang.type_text import show_scheme
 from protoq.lang.typing.declarations import Declarer, require_distinct
 from protoq.lang.typing.definitions import Definer, Pending
 from protoq.lang.typing.mismatches import mismatch
-from protoq.lang.typing.subjects import as_circuit, as_specification, default_to_qubits, family_member
+from protoq.lang.typing.subjects import Argument, as_circuit, as_specification, default_to_qubits, family_member
 from protoq.lang.unify import Type, UnificationError, unify
 from protoq.text.outline import comment_above
 
@@ -98,15 +100,19 @@ class Module:
             raise ProtoqError("a claim needs a `Real` or a `Nat` here", expression.span, found)
         return definition
 
-    def family(
-        self, name: str, arguments: Sequence[int | float | bool], qubits: Sequence[int | None], span: Span
-    ) -> Circuit:
+    def family(self, name: str, arguments: Sequence[Argument], qubits: Sequence[int | None], span: Span) -> Circuit:
         """A definition applied to parameters, as a circuit on single qubits (None) and registers of these lengths."""
         from protoq.lang.compiled.evaluator import Evaluator
 
+        module, real = replace(self, scope=self.scope.copy()), types.Scheme(types.REAL, {})
+        for argument in arguments:
+            for item in argument if isinstance(argument, tuple) else [argument]:
+                if isinstance(item, Unknown):
+                    constant = partial(lambda value: value, item)
+                    module.scope.values[item.operator] = core.Primitive(item.operator, real, 0, constant, "", span)
         with checking(span):
-            expression = family_member(name, arguments, qubits, span, lambda e: self.expression(e).scheme.type)
-        circuit: Circuit = Evaluator().evaluate(self.circuit(expression))
+            expression = family_member(name, arguments, qubits, span, lambda e: module.expression(e).scheme.type)
+        circuit: Circuit = Evaluator().evaluate(module.circuit(expression))
         return circuit
 
     def _elaborate(

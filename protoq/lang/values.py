@@ -15,6 +15,7 @@ from protoq.circuit.angles import summable
 from protoq.circuit.circuit import Instruction, Pattern
 from protoq.circuit.gates import GPHASE, Gate
 from protoq.circuit.shapes import UNIT, ListShape, PairShape, Shape, WireType, show_shape
+from protoq.circuit.unknowns import Unknown
 from protoq.diagnostics import ProtoqError, Span, plural
 from protoq.lang import arithmetic, core, types
 from protoq.lang.unify import Constructed, Type, prune
@@ -54,7 +55,7 @@ def literal_value(literal: core.Literal) -> Value:
 
 
 def instruction(gate: Gate, parameters: tuple[float, ...], span: Span) -> Instruction:
-    if gate.parameter is float and not isfinite(parameters[0]):
+    if gate.parameter is float and not isinstance(parameters[0], Unknown) and not isfinite(parameters[0]):
         raise ProtoqError(f"the angle of `{gate.name}` is {parameters[0]}, which is not finite")
     return Instruction(gate, (summable(parameters[0]),) if gate is GPHASE else parameters, span=span)
 

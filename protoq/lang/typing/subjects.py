@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from functools import reduce
 
+from protoq.circuit.unknowns import Unknown
 from protoq.diagnostics import Label, ProtoqError, Span
 from protoq.lang import core, types
 from protoq.lang.syntax import surface
@@ -14,6 +15,9 @@ from protoq.lang.typing.constraints import meets
 from protoq.lang.typing.inference import Inference
 from protoq.lang.typing.mismatches import mismatch
 from protoq.lang.unify import Constructed, Type, UnificationError, Variable, free_variables, parts, unify
+
+Argument = bool | int | float | Unknown | tuple[bool | int | float | Unknown, ...]
+"""A parameter of a circuit family. A tuple is a list."""
 
 
 def makes_wires(type_: Type) -> bool:
@@ -87,14 +91,18 @@ def default_to_qubits(circuit: Type, always: bool) -> None:
 
 def family_member(
     name: str,
-    arguments: Sequence[int | float | bool],
+    arguments: Sequence[Argument],
     qubits: Sequence[int | None],
     span: Span,
     type_of: Callable[[surface.Expression], Type],
 ) -> surface.Expression:
     """`name` applied to the arguments. If that is a function on lists, it is boxed at the lengths of `qubits`."""
 
-    def literal(value: int | float | bool) -> surface.Expression:
+    def literal(value: Argument) -> surface.Expression:
+        if isinstance(value, tuple):
+            return surface.List(span, tuple(map(literal, value)))
+        if isinstance(value, Unknown):
+            return surface.Name(span, value.operator)
         if isinstance(value, bool):
             return surface.Name(span, str(value).lower())
         if value < 0:
