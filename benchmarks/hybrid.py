@@ -1,10 +1,14 @@
-"""A kernel with a changing angle, run again and again, beside binding and running the same circuit in Qiskit Aer."""
+"""Hybrid programs: a kernel with a changing angle beside Qiskit Aer, and the two examples that do real work."""
 
 from collections.abc import Iterator
+from math import comb
+from pathlib import Path
 
 import protoq
-from benchmarks.measuring import Row, best_time, faster
+from benchmarks.measuring import Row, best_time, faster, under
 
+EXAMPLES = Path(__file__).parent.parent / "examples" / "hybrid"
+HYDROGEN_HARTREE = -1.1373
 RUNS = 10_000
 STEP = 0.0003
 
@@ -53,6 +57,24 @@ def aer() -> int:
     return ones
 
 
+def hydrogen() -> Row:
+    shots = []
+    seconds = best_time(lambda: shots.extend(protoq.load(EXAMPLES / "hydrogen.pqh").run(seed=1).shots), runs=1)
+    error = abs(shots[0]["energy"] - HYDROGEN_HARTREE)
+    assert error < 0.01, shots
+    return under(f"A variational eigensolver for H₂, to {error:.4f} hartree", seconds, 60)
+
+
+def memory() -> Row:
+    shots = []
+    path = EXAMPLES / "repetition_memory.pqh"
+    seconds = best_time(lambda: shots.extend(protoq.load(path).run(1000, seed=1).shots), runs=1)
+    # A round fails when most of the 15 qubits flip.
+    expected = 1000 * 15 * sum(comb(15, k) * 0.1**k * 0.9 ** (15 - k) for k in range(8, 16))
+    assert sum(shot["failed"] for shot in shots) < expected + 5
+    return under("1,000 shots of a distance-15 repetition-code memory, decoded in each of 15 rounds", seconds, 60)
+
+
 def run() -> Iterator[Row]:
     import qiskit_aer  # noqa: F401  (so that importing it is not timed)
 
@@ -63,3 +85,5 @@ def run() -> Iterator[Row]:
     assert abs(totals["ours"] - totals["aer"]) < 5 * 2 * (2 * RUNS) ** 0.5, totals
     work = f"{RUNS:,} runs of a 4-qubit kernel of 20 gates with a changing angle"
     yield faster(work, our_time, "Qiskit Aer, one call at a time,", their_time, 1)
+    yield hydrogen()
+    yield memory()

@@ -17,6 +17,8 @@ from protoq.text.outline import Outline
 
 if TYPE_CHECKING:
     from protoq.hybrid.core import Compiled, Value, Variable
+    from protoq.hybrid.device import Device
+    from protoq.hybrid.sampling import Run
 
 _BYTES_PER_SHOT = 400
 _BYTES_PER_ELEMENT = 24
@@ -127,17 +129,22 @@ class HybridProgram(Program):
     def run(self, shots: int = 1, seed: int | None = None, reference: bool = False) -> HybridRun:
         """Run the whole program `shots` times on the simulator. `reference` interprets the source directly."""
         from protoq.hybrid.core import Output, array_size
-        from protoq.hybrid.device import require_qubits, sample
         from protoq.hybrid.reference import interpret
         from protoq.hybrid.runtime import executable
+        from protoq.hybrid.sampling import sample
 
         shots, seed = require_whole("shots", shots, 1), optional_whole("seed", seed, 0)
         compiled = self._compiled()
-        require_qubits(compiled)
         elements = sum(array_size(found.value) or 1 for found in compiled.body if isinstance(found, Output))
         require_memory(shots * (_BYTES_PER_SHOT + elements * _BYTES_PER_ELEMENT), f"keeping {plural(shots, 'shot')}")
-        once = partial(interpret, self._checked.body, self._settings) if reference else executable(compiled)
-        return HybridRun([{key: copy(value) for key, value in shot.items()} for shot in sample(once, shots, seed)])
+
+        def on(kind: type[Device]) -> Run:
+            if reference:
+                return partial(interpret, self._checked.body, self._settings, kind=kind)
+            return executable(compiled, kind)
+
+        results = sample(compiled, on, shots, seed)
+        return HybridRun([{key: copy(value) for key, value in shot.items()} for shot in results])
 
     def to_qasm(self) -> str:
         """The compiled program as OpenQASM 3, with its control flow."""

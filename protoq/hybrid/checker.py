@@ -2,32 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 
-from protoq.circuit.circuit import Instruction
-from protoq.circuit.gates import GATES, MEASURE, RESET, Gate
-from protoq.diagnostics import Label, ProtoqError, Source, Span, did_you_mean, plural
+from protoq.diagnostics import Label, ProtoqError, Source, Span
 from protoq.hybrid import core, syntax
-from protoq.hybrid.core import Expression, Read, Statement, Type, Variable, is_array
+from protoq.hybrid.core import Expression, Statement, Type, Variable, is_array
 from protoq.hybrid.expressions import Expressions, described
+from protoq.hybrid.instructions import check_instruction, writable
+from protoq.hybrid.jumps import without_jumps
 from protoq.hybrid.modes import check_kernel, require_constant
 from protoq.hybrid.parser import parse_program
+from protoq.hybrid.procedures import Calls
 from protoq.hybrid.scope import Importer, Scope
 from protoq.resources.limits import collector_paused
-
-UNITARIES = {name: gate for name, gate in GATES.items() if gate.matrix and name[0].isupper()}
-
-_OTHER_SPELLINGS = {
-    **dict.fromkeys(["meas", "measure", "Measure", "M"], "write `Meas(q, x)`"),
-    **dict.fromkeys(["reset", "Reset", "init0"], "write `Prep(q)`"),
-    **dict.fromkeys(["CX", "cx"], "write `CNOT`"),
-}
-_FIXED = {
-    "const": "is a constant; declare it with `var` to change it",
-    "qubit": "is a qubit reference, which is fixed at compile time",
-    "for": "counts the passes of its loop",
-}
 
 
 @dataclass(frozen=True)
@@ -36,29 +25,59 @@ class Checked:
     scope: Scope
 
 
+@dataclass
+class _Loop:
+    kernel: Span | None
+    """The kernel that it is in."""
+    instruction: Span | None
+    jumps: int = 0
+
+
 def check_program(source: Source, importer: Importer) -> Checked:
     checker = _Checker(importer)
     with core.room_for_depth(), collector_paused():
-        body = checker.statements(parse_program(source))
+        body = checker.statements(parse_program(source).statements)
     if checker.expressions.postponed:
         raise checker.expressions.postponed[0]
+    checker.calls.warn_of_unused()
     return Checked(body, checker.scope)
 
 
 class _Checker:
     def __init__(self, importer: Importer) -> None:
         self.importer = importer
-        self.scope = Scope()
-        self.expressions = Expressions(self.scope)
+        self.expressions = Expressions(Scope(), self.result_of)
+        self.calls = Calls(self.expressions, self.statements)
         self.kernel: Span | None = None
+        self.loop: _Loop | None = None
+        """The innermost loop, unless the start of a procedure is nearer."""
         self.outputs: dict[str, Span] = {}
 
-    def statements(self, block: syntax.Block) -> list[Statement]:
-        return [checked for statement in block.statements for checked in self.statement(statement)]
+    @property
+    def scope(self) -> Scope:
+        return self.expressions.scope
+
+    def statements(self, nodes: Sequence[syntax.Statement]) -> list[Statement]:
+        outer, body = self.expressions.prelude, list[Statement]()
+        self.expressions.prelude = body
+        for node in nodes:
+            body.extend(self.statement(node))  # which follows whatever checking it has added
+        self.expressions.prelude = outer
+        return body
 
     def block(self, block: syntax.Block | None) -> list[Statement]:
         with self.scope.nested():
-            return self.statements(block) if block else []
+            return self.statements(block.statements) if block else []
+
+    @contextmanager
+    def inside(self, loop: _Loop | None) -> Iterator[None]:
+        outer, self.loop = self.loop, loop
+        yield
+        self.loop = outer
+
+    def result_of(self, node: syntax.Call) -> Expression:
+        with self.inside(None):
+            return self.calls.result(node)
 
     def statement(self, node: syntax.Statement) -> Sequence[Statement]:
         match node:
@@ -76,21 +95,31 @@ class _Checker:
             case syntax.Var(place, value):
                 return [self.variable(place, value)]
             case syntax.Assign(place, value):
-                target = self.target(place)
+                target = writable(self.expressions.place(place))
                 declared = Label(target.variable.span, f"declared as {target.type.described(target.variable.array)}")
                 role = f"a value for `{_spelt(place.span)}`"
                 return [core.Assign(target, self.expressions.check(value, target.type, role, declared))]
-            case syntax.If(condition, then, otherwise):
-                instruction = then.instruction or (otherwise.instruction if otherwise else None)
-                return [core.If(self.condition(condition), self.block(then), self.block(otherwise), instruction)]
-            case syntax.While(condition, body):
-                return [core.While(self.condition(condition), self.block(body), body.instruction)]
+            case syntax.If():
+                return [self.branch(node)]
+            case syntax.While():
+                return [self.while_(node)]
             case syntax.For():
-                return [self.loop(node)]
+                return [self.for_(node)]
+            case syntax.Jump():
+                return [self.jump(node)]
+            case syntax.Def():
+                self.require_outermost("def", node.span)
+                self.calls.define(node)
+            case syntax.Return():
+                help = "keep the result in a variable, and return that at the end"
+                raise ProtoqError("`return` must be the last statement of its procedure", node.span, help=help)
             case syntax.Invoke():
                 return [self.invoke(node)]
             case syntax.Instruction():
-                return [self.instruction(node)]
+                if node.name.text not in self.scope.procedures:
+                    return [check_instruction(node, self.expressions, self.kernel is not None)]
+                with self.inside(None):
+                    self.calls.run(node)
         return []
 
     def require_outermost(self, keyword: str, span: Span) -> None:
@@ -140,27 +169,50 @@ class _Checker:
         self.outputs[key] = node.span
         return core.Output(key, value)
 
-    def target(self, place: syntax.Place) -> Read:
-        target = self.expressions.place(place)
-        variable = target.variable
-        if variable.keyword in _FIXED:
-            raise ProtoqError(
-                f"cannot change `{variable.name}`",
-                place.span,
-                also=[Label(variable.span, "declared here")],
-                help=f"`{variable.name}` {_FIXED[variable.keyword]}",
-            )
-        if is_array(target):
-            help = f"write one element at a time, as in `{variable.name}[0]`"
-            raise ProtoqError(f"cannot write the whole of the array `{variable.name}`", place.span, help=help)
-        return target
+    def branch(self, node: syntax.If) -> Statement:
+        condition, loop = self.condition(node.condition), self.loop
+        jumps = loop.jumps if loop else 0
+        then, otherwise = self.block(node.then), self.block(node.otherwise)
+        instruction = self.calls.instruction(node.then)
+        if node.otherwise:
+            instruction = instruction or self.calls.instruction(node.otherwise)
+        if loop and loop.jumps > jumps:
+            instruction = instruction or loop.instruction  # since a jump decides whether the loop reaches it
+        return core.If(condition, then, otherwise, instruction)
 
-    def loop(self, node: syntax.For) -> Statement:
+    def while_(self, node: syntax.While) -> Statement:
+        prelude, span = self.expressions.prelude, node.condition.span
+        start, condition = len(prelude), self.condition(node.condition)
+        instruction = self.calls.instruction(node)
+        with self.inside(_Loop(self.kernel, instruction)):
+            body = self.block(node.body)
+        if calls := prelude[start:]:
+            # The condition's calls and draws are made again before each pass.
+            del prelude[start:]
+            leave = core.If(core.Apply("not", (condition,), Type.BOOL, span), [core.Jump(True, span)], [])
+            condition, body = core.Literal(True, Type.BOOL, span), [*calls, leave, *body]
+        return core.While(condition, body, instruction)
+
+    def for_(self, node: syntax.For) -> Statement:
         first, last = (self.expressions.check(bound, Type.INT, "a bound of `for`") for bound in (node.first, node.last))
-        unrolled = node.body.instruction is not None
-        with self.scope.nested():
-            counter = self.scope.declare(Variable(node.counter.text, Type.INT, node.counter.span, "for", unrolled))
-            return core.For(counter, first, last, self.block(node.body), node.body.instruction)
+        instruction = self.calls.instruction(node.body)
+        counter = Variable(node.counter.text, Type.INT, node.counter.span, "for", instruction is not None)
+        with self.scope.nested(), self.inside(_Loop(self.kernel, instruction)):
+            return core.For(self.scope.declare(counter), first, last, self.block(node.body), instruction)
+
+    def jump(self, node: syntax.Jump) -> Statement:
+        word = node.span.text
+        if self.loop is None:
+            raise ProtoqError(f"`{word}` is not inside a loop", node.span, help="it belongs in a `for` or a `while`")
+        if self.kernel and self.loop.kernel is not self.kernel:
+            raise ProtoqError(
+                f"`{word}` cannot leave a kernel, which runs as one block",
+                node.span,
+                also=[Label(self.kernel, "the loop is outside this kernel")],
+                help=f"put it after the kernel: `invoke {{ ... }} if ... {{ {word} }}`",
+            )
+        self.loop.jumps += 1
+        return core.Jump(word == "break", node.span)
 
     def invoke(self, node: syntax.Invoke) -> Statement:
         keyword = Span(node.span.source, node.span.start, node.span.start + len("invoke"))
@@ -174,78 +226,8 @@ class _Checker:
         self.kernel = keyword
         body = self.block(node.body)
         self.kernel = None
-        check_kernel(body)
+        check_kernel(without_jumps(body))
         return core.Invoke(body, keyword)
-
-    def instruction(self, node: syntax.Instruction) -> Statement:
-        name = node.name.text
-        known = [*UNITARIES, "Prep", "Meas", *self.scope.circuits]
-        if name not in known:
-            hint = _OTHER_SPELLINGS.get(name) or did_you_mean(name, known)
-            help = hint or 'to use a circuit of a .pq file, `import "file.pq"` first'
-            raise ProtoqError(f"`{name}` is not a gate or an imported circuit", node.name.span, help=help)
-        if not self.kernel:
-            help = "put it inside `invoke { ... }`"
-            raise ProtoqError(f"the quantum instruction `{name}` is outside a kernel", node.span, help=help)
-        if name in self.scope.circuits:
-            return self.family(node)
-        if name == "Meas":
-            return self.measurement(node)
-        return self.gate(node, RESET if name == "Prep" else UNITARIES[name])
-
-    def gate(self, node: syntax.Instruction, gate: Gate) -> Statement:
-        name, width = node.name.text, len(gate.inputs)
-        form = form_of(name, gate)
-        *angles, operands = (group.items for group in node.groups)
-        if [len(group) for group in angles] != ([1] if gate.parameter else []) or len(operands) != width:
-            takes = ("an angle and then " if gate.parameter else "") + plural(width, "qubit")
-            raise ProtoqError(f"`{name}` takes {takes}", node.span, help=f"write `{form}`")
-        angle = None
-        if angles:
-            if self.expressions.infer(angles[0][0]).type is Type.QUBIT:
-                raise ProtoqError(f"the angle of `{name}` comes before its qubits", node.span, help=f"write `{form}`")
-            angle = self.expressions.check(angles[0][0], Type.REAL, "an angle")
-        qubits = [self.expressions.check(operand, Type.QUBIT, f"an operand of `{name}`") for operand in operands]
-        instruction = Instruction(gate, (0.0,) * len(angles), span=node.span)
-        return core.Quantum(instruction, tuple(qubits), node.span, angle)
-
-    def measurement(self, node: syntax.Instruction) -> Statement:
-        match node.groups:
-            case [syntax.Arguments([operand, syntax.Place() as place])]:
-                qubit = self.expressions.check(operand, Type.QUBIT, "the first operand of `Meas`")
-                target = self.target(place)
-            case _:
-                raise ProtoqError("`Meas` takes a qubit and a variable", node.span, help="write `Meas(q, x)`")
-        if target.type is not Type.BOOL:
-            raise ProtoqError(
-                "the result of `Meas` must go to a boolean",
-                place.span,
-                f"this is {described(target)}",
-                also=[Label(target.variable.span, "declared here")],
-                help="start the variable at `false`",
-            )
-        return core.Quantum(Instruction(MEASURE, span=node.span), (qubit,), node.span, target=target)
-
-    def family(self, node: syntax.Instruction) -> Statement:
-        name = node.name.text
-        arguments = [self.expressions.infer(item) for group in node.groups[:-1] for item in group.items]
-        operands = [self.expressions.infer(item) for item in node.groups[-1].items]
-        help = f"write `{name}(parameters)(qubits)`, or `{name}(qubits)` if it has no parameters"
-        for argument in arguments:
-            if argument.type is Type.QUBIT or is_array(argument):
-                title = f"a parameter of `{name}` must be a boolean, an integer or a real"
-                raise ProtoqError(title, argument.span, f"this is {described(argument)}", help=help)
-        for operand in operands:
-            if operand.type is not Type.QUBIT:
-                title = f"an operand of `{name}` must be a qubit or a register"
-                raise ProtoqError(title, operand.span, f"this is {described(operand)}", help=help)
-        return core.Family(name, self.scope.circuit(node.name).build, tuple(arguments), tuple(operands), node.span)
-
-
-def form_of(name: str, gate: Gate) -> str:
-    """How a gate is applied, as in `CP(angle)(a, b)`."""
-    operands = "q" if len(gate.inputs) == 1 else ", ".join("abc"[: len(gate.inputs)])
-    return name + ("(angle)" if gate.parameter else "") + f"({operands})"
 
 
 def _spelt(span: Span) -> str:

@@ -1,6 +1,7 @@
 """A typed hybrid program with its names resolved, and the runtime language that it compiles to.
 
-The runtime language has a `Kernel` for each `Invoke`, and no `Allocate`, `Quantum`, `Family` or variable at mode C.
+The runtime language has a `Kernel` for each `Invoke`, and no `Allocate`, `Quantum`, `Family`, `Length` or variable at
+mode C. Procedures are in neither: each call is written out as it is checked.
 
 Trees may be far deeper than Python's own stack allows, so passes over them run inside `room_for_depth`, and recurse
 by plain calls and list comprehensions alone.
@@ -12,10 +13,11 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from enum import Enum
-from typing import NamedTuple
+from typing import NamedTuple, TypeGuard
 
 from protoq.circuit.circuit import Circuit, Instruction
 from protoq.diagnostics import Span
+from protoq.lang.typing.subjects import Argument
 from protoq.resources.limits import deep_recursion
 
 Scalar = bool | int | float
@@ -45,12 +47,14 @@ class Variable:
     type: Type
     span: Span
     keyword: str = "var"
-    """What declared it: `const`, `qubit`, `var` or `for`."""
+    """What declared it: `const`, `qubit`, `var`, `for`, `def` for a parameter, or `call` for the result of one."""
     static: bool = False
     """It is at mode C."""
     array: bool = False
     size: int | None = None
     """Known for the arrays of a compiled program."""
+    argument: Span | None = None
+    """What a parameter was given."""
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -75,7 +79,10 @@ class Read:
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Apply:
-    """An operator or function of `arithmetic.OPERATIONS`. Two operands always have the same type."""
+    """An operator or function of `arithmetic.OPERATIONS`. Two operands always have the same type.
+
+    `random` has no operands, and is only ever the whole value of a `Declare`.
+    """
 
     operator: str
     operands: tuple[Expression, ...]
@@ -90,7 +97,19 @@ class Items:
     span: Span
 
 
-Expression = Literal | Read | Apply | Items
+@dataclass(frozen=True, eq=False, slots=True)
+class Length:
+    """`len(a)`, which is at mode C whatever the mode of the elements."""
+
+    variable: Variable
+    span: Span
+
+    @property
+    def type(self) -> Type:
+        return Type.INT
+
+
+Expression = Literal | Read | Apply | Items | Length
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -140,6 +159,21 @@ class While:
 
 
 @dataclass(frozen=True, eq=False, slots=True)
+class Jump:
+    """`break`, or else `continue`. It never leaves a kernel, and a compiled kernel has none."""
+
+    leaves: bool
+    span: Span
+
+
+class JumpTaken(Exception):
+    """How an evaluator carries a jump to its loop."""
+
+    def __init__(self, leaves: bool) -> None:
+        self.leaves = leaves
+
+
+@dataclass(frozen=True, eq=False, slots=True)
 class Output:
     key: str
     value: Expression
@@ -153,7 +187,10 @@ class Invoke:
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Quantum:
-    """A gate with its angle, `Prep` as the gate `reset`, or `Meas` as the gate `measure` with its target."""
+    """A gate with its angle, `Prep` as the gate `reset`, or `Meas` as the gate `measure` with its target.
+
+    Until it is unrolled, `Prep` or `Meas` may have a whole register.
+    """
 
     instruction: Instruction
     qubits: tuple[Expression, ...]
@@ -169,9 +206,11 @@ class Family:
     """An imported circuit as a gate. `build` takes the arguments, and the length of each operand that is a register."""
 
     name: str
-    build: Callable[[Sequence[Scalar], Sequence[int | None], Span], Circuit]
+    build: Callable[[Sequence[Argument], Sequence[int | None], Span], Circuit]
     arguments: tuple[Expression, ...]
     operands: tuple[Expression, ...]
+    targets: tuple[Read, ...]
+    """Where its bits go."""
     span: Span
 
 
@@ -215,7 +254,7 @@ class Kernel:
     span: Span
 
 
-Statement = Allocate | Declare | Assign | If | For | While | Output | Invoke | Quantum | Family | Kernel
+Statement = Allocate | Declare | Assign | If | For | While | Jump | Output | Invoke | Quantum | Family | Kernel
 Body = Sequence[Statement]
 
 
@@ -237,6 +276,18 @@ def is_array(expression: Expression) -> bool:
     if isinstance(expression, Read):
         return expression.variable.array and expression.index is None
     return isinstance(expression, Items)
+
+
+def is_draw(statement: Statement) -> bool:
+    return isinstance(statement, Declare) and isinstance(statement.value, Apply) and not statement.value.operands
+
+
+def elements(value: Expression) -> Sequence[Expression]:
+    """In a compiled program: each element of an array, or a single value alone."""
+    if isinstance(value, Read) and is_array(value):
+        indices = [Literal(index, Type.INT, value.span) for index in range(value.variable.size or 0)]
+        return [Read(value.variable, index, value.span) for index in indices]
+    return value.items if isinstance(value, Items) else [value]
 
 
 def array_size(expression: Expression) -> int | None:
@@ -287,12 +338,16 @@ def inner_bodies(statement: Statement) -> tuple[Body, ...]:
     return ()
 
 
-def descendants(body: Body) -> Iterator[Statement]:
-    """Each statement at any depth, in the order written."""
+def is_quantum(statement: Statement) -> TypeGuard[Quantum | Family]:
+    return isinstance(statement, Quantum | Family)
+
+
+def descendants(body: Body, kernels: bool = True) -> Iterator[Statement]:
+    """Each statement at any depth, in the order written, and without `kernels` none inside an `invoke`."""
     pending = list(reversed(body))
     while pending:
         yield (statement := pending.pop())
-        for inner in reversed(inner_bodies(statement)):
+        for inner in reversed(inner_bodies(statement) if kernels or not isinstance(statement, Invoke) else ()):
             pending += reversed(inner)
 
 

@@ -61,9 +61,12 @@ class Dependence:
                 self._demand("angle", [angle] if angle else [], statement)
                 if target:
                     self._write(statement, target, Node([], "measurement", span))
-            case core.Family(_, _, arguments, operands):
-                self._demand("argument", arguments, statement)
+            case core.Family(_, _, arguments, operands, targets, span):
+                for argument in arguments:
+                    self._demand("angle" if argument.type is core.Type.REAL else "argument", [argument], statement)
                 self._demand("qubit", operands, statement)
+                for target in targets:
+                    self._write(statement, target, Node([], "measurement", span))
             case core.Assign(place, value):
                 self._write(statement, place, Node(self._sources(value, place.index) + control, "write", place.span))
             case core.Declare(variable, _, value):
@@ -141,6 +144,8 @@ class Dependence:
         if (cells := self._written.get(statement)) is None:
             place = core.written_place(statement)
             cells = dict.fromkeys(_cells(place) if place and not isinstance(statement, core.Declare) else ())
+            if isinstance(statement, core.Family):
+                cells = {cell: None for target in statement.targets for cell in _cells(target)}
             for body in core.inner_bodies(statement):
                 local = {inner.variable for inner in body if isinstance(inner, core.Declare)}
                 cells |= {cell: None for inner in body for cell in self._cells_written(inner) if cell[0] not in local}

@@ -1,107 +1,117 @@
-"""The simulated qubits of a run, and the sampling of many runs."""
+"""The simulated qubits of one run: what any simulator must do, and the one that holds a dense state."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from random import Random
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
+from protoq.circuit.circuit import Instruction
 from protoq.circuit.gates import X
-from protoq.diagnostics import LimitError
-from protoq.hybrid.core import Compiled, Value
-from protoq.resources.limits import current_limits, exceeded
-from protoq.resources.memory import watch_memory
-from protoq.resources.progress import progress
-from protoq.sim.statevector.dense import StateVector, require_room
-
-Coin = Callable[[float], bool]
-"""Decides a measurement, given the probability of 1. It is asked only when both results are possible."""
-Outputs = dict[str, Value]
+from protoq.diagnostics import Label
+from protoq.sim.statevector.dense import StateVector
+from protoq.sim.statevector.fusion import apply_gates
 
 _ROUNDING = 1e-14
 _DRIFT = 1e-6
 _CLAIM_TOLERANCE = 1e-9
+_FLIP = Instruction(X)
 
 
-class Device:
-    def __init__(self, width: int, coin: Coin) -> None:
-        self.state = StateVector(range(width))
-        self._coin = coin
+class Luck(NamedTuple):
+    """All that is random in a run."""
+
+    coin: Callable[[float], bool]
+    """Decides a measurement, given the probability of 1. It is asked only when both results are possible."""
+    uniform: Callable[[], float]
+
+
+@dataclass(frozen=True, eq=False)
+class Gates:
+    """Gates in a row, whose angles are given each time that they run."""
+
+    operations: Sequence[tuple[Instruction, list[int]]]
+
+
+class NotCliffordError(Exception):
+    """A tableau has met a gate that it cannot follow."""
+
+    def __init__(self, instruction: Instruction) -> None:
+        angle = f"({instruction.parameters[0]:g})" if instruction.parameters else ""
+        text = f"`{instruction.name}{angle}` is not a Clifford gate, so Stim cannot run the program"
+        self.labels = (Label(instruction.span, text),) if instruction.span else ()
+
+
+class Device(ABC):
+    """It starts with the qubits below `width`, in |0⟩."""
+
+    def __init__(self, width: int, luck: Luck) -> None:
+        self.luck = luck
+
+    @abstractmethod
+    def apply(self, instruction: Instruction, qubits: Sequence[int]) -> None: ...
+
+    @abstractmethod
+    def apply_all(self, gates: Gates, angles: Sequence[float]) -> None:
+        """With an angle for each gate that takes one, on a device whose qubits are still those that it began with."""
+
+    @abstractmethod
+    def measure(self, qubit: int) -> bool: ...
+
+    @abstractmethod
+    def holds(self, qubit: int, value: bool) -> bool: ...
+
+    @abstractmethod
+    def add(self, qubit: int, value: int) -> None: ...
+
+    @abstractmethod
+    def remove(self, qubit: int, value: bool) -> None:
+        """End a qubit that has just been measured."""
+
+    @abstractmethod
+    def rename(self, names: Mapping[int, int]) -> None: ...
+
+    def prepare(self, qubit: int) -> None:
+        if self.measure(qubit):
+            self.apply(_FLIP, (qubit,))
+
+
+class DenseDevice(Device):
+    def __init__(self, width: int, luck: Luck) -> None:
+        super().__init__(width, luck)
+        self._state = StateVector(range(width))
+
+    def apply(self, instruction: Instruction, qubits: Sequence[int]) -> None:
+        self._state.apply_gate(instruction.gate, instruction.parameters, qubits)
+
+    def apply_all(self, gates: Gates, angles: Sequence[float]) -> None:
+        given = iter(angles)
+        bound = [
+            (one.gate, (next(given),) if one.gate.parameter is float else one.parameters, qubits)
+            for one, qubits in gates.operations
+        ]
+        apply_gates(self._state, bound)
 
     def measure(self, qubit: int) -> bool:
-        one = self.state.probability(qubit)
+        one = self._state.probability(qubit)
         if one == 0:
             return False
         if one > 1 - _DRIFT:
             # Rounding lets the norm drift, which must not be taken for a chance of 0.
-            one = 1 - self.state.probability(qubit, 0)
-        result = self._coin(one) if _ROUNDING < one < 1 - _ROUNDING else one > 0.5
-        self.state.project(qubit, result)
+            one = 1 - self._state.probability(qubit, 0)
+        result = self.luck.coin(one) if _ROUNDING < one < 1 - _ROUNDING else one > 0.5
+        self._state.project(qubit, result)
         return result
 
-    def prepare(self, qubit: int) -> None:
-        if self.measure(qubit):
-            self.state.apply_gate(X, (), (qubit,))
-
     def holds(self, qubit: int, value: bool) -> bool:
-        return self.state.probability(qubit, not value) < _CLAIM_TOLERANCE
+        return self._state.probability(qubit, not value) < _CLAIM_TOLERANCE
 
+    def add(self, qubit: int, value: int) -> None:
+        self._state.add(qubit, value)
 
-def require_qubits(program: Compiled) -> None:
-    """Refuse a program whose state would not fit in memory, at its largest declaration of qubits."""
-    try:
-        require_room(program.width)
-    except LimitError as error:
-        largest = max(program.qubits, key=lambda declared: len(declared[1]), default=None)
-        raise error.at(largest[0].span) if largest else error from None
+    def remove(self, qubit: int, value: bool) -> None:
+        self._state.remove(qubit, value)
 
-
-def sample(run: Callable[[Coin], Outputs], shots: int, seed: int | None) -> list[Outputs]:
-    """The outputs of independent runs. Shots whose measurements all agree share one simulation, and one result."""
-    try:
-        with watch_memory(current_limits().memory):
-            return _sample(run, shots, Random(seed))
-    except MemoryError:
-        raise exceeded("memory", "the program has run out of memory") from None
-
-
-def _sample(run: Callable[[Coin], Outputs], shots: int, random: Random) -> list[Outputs]:
-    results: list[Outputs] = [{}] * shots
-    pending = [_Group([], list(range(shots)))]
-    with progress("running shots", shots if shots > 1 else None) as task:
-        while pending:
-            group = pending.pop()
-            outputs = run(group.coin(random, pending))
-            for shot in group.shots:
-                results[shot] = outputs
-            task.advance(len(group.shots))
-    return results
-
-
-class _Group:
-    """Shots that have had the same results so far. A program's path depends on nothing else."""
-
-    def __init__(self, history: list[bool], shots: list[int]) -> None:
-        self.history = history
-        self.shots = shots
-
-    def coin(self, random: Random, pending: list[_Group]) -> Coin:
-        """Replays the history, and then tosses for each shot, setting aside in `pending` those that go another way."""
-        replay, uniform = iter(self.history.copy()), random.random
-
-        def toss(one: float) -> bool:
-            if (result := next(replay, None)) is not None:
-                return result
-            if len(self.shots) == 1:
-                return uniform() < one
-            sides: tuple[list[int], list[int]] = ([], [])
-            for shot in self.shots:
-                sides[uniform() < one].append(shot)
-            # Following the smaller side keeps the number of groups that wait logarithmic.
-            result = not sides[False] or 0 < len(sides[True]) < len(sides[False])
-            if others := sides[not result]:
-                pending.append(_Group([*self.history, not result], others))
-            self.shots = sides[result]
-            self.history.append(result)
-            return result
-
-        return toss
+    def rename(self, names: Mapping[int, int]) -> None:
+        self._state.wires = [names.get(qubit, qubit) for qubit in self._state.wires]

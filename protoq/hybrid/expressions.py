@@ -2,17 +2,37 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from math import pi
 
-from protoq.diagnostics import Label, ProtoqError, did_you_mean, plural
+from protoq.diagnostics import Label, ProtoqError, Span, did_you_mean, plural
 from protoq.hybrid import syntax
 from protoq.hybrid.arithmetic import COMPARISONS, DECISIVE, FUNCTIONS, REAL_FUNCTIONS
-from protoq.hybrid.core import TYPE_OF, Apply, Expression, Items, Literal, Read, Type, is_array
+from protoq.hybrid.core import (
+    TYPE_OF,
+    Apply,
+    Assign,
+    Declare,
+    Expression,
+    If,
+    Items,
+    Length,
+    Literal,
+    Read,
+    Statement,
+    Type,
+    Variable,
+    descendants,
+    is_array,
+    is_draw,
+    is_quantum,
+)
 from protoq.hybrid.modes import require_constant
 from protoq.hybrid.scope import Scope
 
 _NUMBERS = (Type.INT, Type.REAL)
+CALLED = [*FUNCTIONS, "len", "random"]
 _PI = ("pi", "π")
 
 
@@ -33,14 +53,20 @@ def widened(expression: Expression) -> Expression:
 
 
 class Expressions:
-    def __init__(self, scope: Scope) -> None:
+    def __init__(self, scope: Scope, result_of: Callable[[syntax.Call], Expression] | None = None) -> None:
+        """`result_of` checks the call of a procedure."""
         self.scope = scope
+        self.result_of = result_of
+        self.prelude: list[Statement] = []
+        """What must run before the statement that is being checked: its calls and its draws, from left to right."""
         self.postponed: list[ProtoqError] = []
         """Booleans used as numbers. Where that is a measurement in an angle, the fault of mode matters more."""
 
     def check(self, node: syntax.Expression, wanted: Type, role: str, also: Label | None = None) -> Expression:
         """One value of the wanted type. `role` names it in a message, as in "a condition"."""
-        expression = self.infer(node)
+        return self.fit(self.infer(node), node.span, wanted, role, also)
+
+    def fit(self, expression: Expression, span: Span, wanted: Type, role: str, also: Label | None = None) -> Expression:
         if not is_array(expression):
             if expression.type is wanted:
                 return expression
@@ -48,14 +74,14 @@ class Expressions:
                 return widened(expression)
         error = ProtoqError(
             f"{role} must be {wanted.described()}",
-            node.span,
+            span,
             f"this is {described(expression)}",
             also=[also] if also else [],
             help=_conversion(expression, wanted),
         )
         if wanted in _NUMBERS and expression.type is Type.BOOL and not is_array(expression):
             self.postponed.append(error)
-            return Apply("real", (expression,), wanted, node.span)
+            return Apply("real", (expression,), wanted, span)
         raise error
 
     def infer(self, node: syntax.Expression) -> Expression:
@@ -84,22 +110,23 @@ class Expressions:
         name = node.name.text
         if (variable := self.scope.find(node.name)) is None:
             hint = did_you_mean(name, [*self.scope.names, "pi", "true", "false"])
-            if name in FUNCTIONS:
+            if name in CALLED or name in self.scope.procedures:
                 hint = f"`{name}` is a function; write `{name}(...)`"
             raise ProtoqError(
                 f"`{name}` is not declared",
                 node.name.span,
                 help=hint or "declare it above with `var`, `const` or `qubit`",
             )
+        shared = self.scope.shared.get(variable)
         if node.index is None:
-            return Read(variable, None, node.span)
+            return replace(shared, span=node.span) if shared else Read(variable, None, node.span)
         if not variable.array:
             raise ProtoqError(
                 f"`{name}` is {variable.type.described()}, so it has no elements",
                 node.span,
                 also=[Label(variable.span, "declared here without a size")],
             )
-        return Read(variable, self.check(node.index, Type.INT, "an index"), node.span)
+        return Read(shared.variable if shared else variable, self.check(node.index, Type.INT, "an index"), node.span)
 
     def number(self, operand: Expression, operator: str) -> Expression:
         if operand.type in _NUMBERS and not is_array(operand):
@@ -118,8 +145,7 @@ class Expressions:
     def binary(self, node: syntax.Binary) -> Expression:
         operator = node.operator
         if operator in DECISIVE:
-            sides = [self.check(side, Type.BOOL, f"an operand of `{operator}`") for side in (node.left, node.right)]
-            return Apply(operator, tuple(sides), Type.BOOL, node.span)
+            return self.short_circuit(node)
         infer = self.factor if operator in ("*", "/") else self.infer
         left, right = infer(node.left), infer(node.right)
         if operator in ("==", "!=") and not (left.type in _NUMBERS and right.type in _NUMBERS):
@@ -129,6 +155,21 @@ class Expressions:
         if operator == "/" or reciprocal or left.type is not right.type:
             left, right = widened(left), widened(right)
         return Apply(operator, (left, right), Type.BOOL if operator in COMPARISONS else left.type, node.span)
+
+    def short_circuit(self, node: syntax.Binary) -> Expression:
+        role = f"an operand of `{node.operator}`"
+        left, start = self.check(node.left, Type.BOOL, role), len(self.prelude)
+        right = self.check(node.right, Type.BOOL, role)
+        if all(map(is_draw, called := self.prelude[start:])):
+            return Apply(node.operator, (left, right), Type.BOOL, node.span)
+        # The calls on the right are made only if the left leaves the result open.
+        variable = Variable("decided", Type.BOOL, node.span, "call")
+        result = Read(variable, None, node.span)
+        undecided = Apply("not", (result,), Type.BOOL, node.left.span) if DECISIVE[node.operator] else result
+        instruction = next((found.span for found in descendants(called, kernels=False) if is_quantum(found)), None)
+        rest = If(undecided, [*called, Assign(result, right)], [], instruction)
+        self.prelude[start:] = [Declare(variable, None, left), rest]
+        return result
 
     def factor(self, node: syntax.Expression) -> Expression:
         """A boolean in a product or a quotient is 0 or 1, as in the paper's `RZ(x * pi / 2)`."""
@@ -145,18 +186,29 @@ class Expressions:
 
     def call(self, node: syntax.Call) -> Expression:
         name, arguments = node.function.text, node.arguments.items
-        if name not in FUNCTIONS:
-            hint = did_you_mean(name, FUNCTIONS) or "the functions are " + ", ".join(f"`{f}`" for f in FUNCTIONS)
+        if self.result_of and name in self.scope.procedures:
+            return self.result_of(node)
+        if name not in CALLED:
+            known = [*CALLED, *self.scope.procedures]
+            hint = did_you_mean(name, known) or "the functions are " + ", ".join(f"`{f}`" for f in known)
             if name == "Meas":
                 hint = "a measurement is an instruction: `Meas(q, x)` writes its result to `x`"
             elif name in self.scope.names:
                 hint = f"an element is written `{name}[...]`, and a product needs `*`"
             raise ProtoqError(f"`{name}` is not a function", node.function.span, help=hint)
-        if len(arguments) != 1:
-            raise ProtoqError(
-                f"`{name}` takes 1 argument, and is given {plural(len(arguments), 'argument')}", node.span
-            )
+        if len(arguments) != (wanted := int(name != "random")):
+            title = f"`{name}` takes {plural(wanted, 'argument')}, and is given {plural(len(arguments), 'argument')}"
+            raise ProtoqError(title, node.span)
+        if name == "random":
+            draw = Variable("draw", Type.REAL, node.span, "call")
+            self.prelude.append(Declare(draw, None, Apply(name, (), Type.REAL, node.span)))
+            return Read(draw, None, node.span)
         operand = self.infer(arguments[0])
+        if name == "len":
+            if not isinstance(operand, Read) or not is_array(operand):
+                title = "`len` takes the name of an array or a register"
+                raise ProtoqError(title, operand.span, f"this is {described(operand)}")
+            return Length(operand.variable, node.span)
         if name in ("int", "real") and operand.type is Type.BOOL and not is_array(operand):
             return Apply(name, (operand,), Type.INT if name == "int" else Type.REAL, node.span)
         operand = self.number(operand, name)

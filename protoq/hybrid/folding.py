@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from protoq.diagnostics import ProtoqError
 from protoq.hybrid.arithmetic import DECISIVE, calculate, checked_index
-from protoq.hybrid.core import Apply, Expression, Items, Literal, Read, Scalar, Value, Variable
+from protoq.hybrid.core import Apply, Expression, Items, Length, Literal, Read, Scalar, Value, Variable
 
 
 class Folder:
@@ -33,8 +34,12 @@ class Folder:
     def fold(self, expression: Expression, certain: bool) -> Expression:
         """Where the expression is not `certain` to be evaluated, a part that has a fault is left to have it then."""
         match expression:
-            case Literal():
+            case Literal() | Apply("random"):
                 return expression
+            case Length(variable):
+                known = self.known.get(variable)
+                size = len(known) if isinstance(known, Sequence) else self.renamed[variable].size
+                return Literal(size or 0, expression.type, expression.span)
             case Read():
                 return self.read(expression, certain)
             case Items(items):

@@ -13,7 +13,7 @@ from dataclasses import replace
 from protoq.circuit.builder import Builder
 from protoq.circuit.circuit import Instruction
 from protoq.circuit.shapes import PairShape, list_shape, qubits
-from protoq.diagnostics import Span
+from protoq.diagnostics import ProtoqError, Span
 from protoq.hybrid import core
 from protoq.hybrid.core import Body, Expression, Literal, Quantum, Read, Statement, Type, Variable
 from protoq.hybrid.modes import check_kernel
@@ -21,6 +21,7 @@ from protoq.hybrid.names import Names
 
 
 def split_kernel(kernel: Body, names: Names, span: Span) -> core.Kernel:
+    kernel = _with_draws_first(kernel)
     splitter = _Splitter(kernel, names)
     for position, statement in enumerate(kernel):
         splitter.position = position
@@ -31,6 +32,23 @@ def split_kernel(kernel: Body, names: Names, span: Span) -> core.Kernel:
         else:
             splitter.hoist(statement)
     return core.Kernel(splitter.before, splitter.block.finish(), splitter.after, splitter.origins, span)
+
+
+def _with_draws_first(kernel: Body) -> Body:
+    """A statement may be run in part both before the block and after it, and must see one `random()` both times."""
+    draws: list[Statement] = []
+
+    def without_draws(body: Body) -> list[Statement]:
+        rest: list[Statement] = []
+        for statement in body:
+            if isinstance(statement, core.If):
+                then, otherwise = without_draws(statement.then), without_draws(statement.otherwise)
+                statement = replace(statement, then=then, otherwise=otherwise)
+            (draws if core.is_draw(statement) else rest).append(statement)
+        return rest
+
+    rest = without_draws(kernel)
+    return draws + rest
 
 
 def _footprint(statement: Statement) -> tuple[list[Read], list[Read]]:
@@ -132,6 +150,12 @@ class _Splitter:
             match statement:
                 case core.Assign(place, value) if statement in self.needed:
                     kept.append(core.Assign(_renamed_place(place, copies), _renamed(value, copies)))
+                case core.Declare(_, _, value) if statement in self.needed and core.is_draw(statement):
+                    raise ProtoqError(
+                        "an angle needs this `random()`, in a loop that must wait for the kernel's measurements",
+                        value.span,
+                        help="draw the numbers into an array before the kernel",
+                    )
                 case core.Declare(variable, _, value) if variable in self.needed_variables:
                     unused = Literal(core.ZERO[variable.type], variable.type, value.span)
                     value = _renamed(value, copies) if statement in self.needed else unused

@@ -129,6 +129,8 @@ class Writer:
                 self.line(f"var {variable.name}{size} = {self.text(value)}")
             case core.Assign(place, value):
                 self.line(f"{self.text(place)} := {self.text(value)}")
+            case core.Jump(leaves):
+                self.line("break" if leaves else "continue")
             case core.Output(key, value):
                 text = self.text(value)
                 self.line(f"output {text}" + ("" if text == key else f"  -- as {key}"))

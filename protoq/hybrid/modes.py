@@ -44,7 +44,7 @@ def require_constant(expression: Expression, role: str) -> Expression:
             f"{role} must be known at compile time",
             read.span,
             _at_mode_r(read),
-            also=[_declaration(read)],
+            also=_declaration(read),
             notes=[RULES[1]] if expression.type is core.Type.QUBIT else [],
             help="build it from literals and other constants",
         )
@@ -114,9 +114,9 @@ def _dynamic(demand: Demand) -> ProtoqError:
     """The error for a use at mode R where mode C is needed."""
     read = core.first_dynamic(demand.expression)
     span, label = (read.span, _at_mode_r(read)) if read else (demand.expression.span, "a `while` is never unrolled")
-    also = [_declaration(read)] if read else []
+    also = _declaration(read) if read else []
     if demand.role == "argument":
-        help = "make it a `const`, or apply rotations with changing angles as gates beside the circuit"
+        help = "make it a `const`; only a real may change at run time, so write `real(...)` if this is an angle"
         return ProtoqError(
             "a parameter of an imported circuit must be known at compile time", span, label, also=also, help=help
         )
@@ -147,9 +147,14 @@ def _governed(demand: Demand) -> Label:
 
 
 def _at_mode_r(read: Read) -> str:
-    return f"`{read.variable.name}` is at mode R: it is known only at run time"
+    name = " ".join(read.span.text.split()) if read.variable.keyword == "call" else read.variable.name
+    return f"`{name}` is at mode R: it is known only at run time"
 
 
-def _declaration(read: Read) -> Label:
+def _declaration(read: Read) -> list[Label]:
+    variable = read.variable
+    if variable.argument:
+        return [Label(variable.argument, f"`{variable.name}` is given this, at mode R")]
     counts = "this loop is not unrolled, so its counter changes at run time"
-    return Label(read.variable.span, counts if read.variable.keyword == "for" else "declared as a `var` here")
+    text = counts if variable.keyword == "for" else "declared as a `var` here"
+    return [] if variable.keyword == "call" else [Label(variable.span, text)]

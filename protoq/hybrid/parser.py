@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from itertools import pairwise
 from math import isfinite
@@ -12,27 +13,19 @@ from lark import Token
 
 from protoq.diagnostics import Label, ProtoqError, Source, Span
 from protoq.hybrid import syntax
+from protoq.hybrid.habits import with_hint
 from protoq.resources.limits import current_limits, exceeded
 from protoq.text.grammar import Grammar, SyntaxBuilder
 from protoq.text.numerals import parse_whole
+from protoq.text.scanning import scan
 
 _SPELLINGS = {"≤": "<=", "≥": ">=", "≠": "!=", "!": "not"}
 _BITS_PER_DIGIT = 3.32
+_LANDMARK = re.compile(r""""[^"\n]*"|(?P<head>\bdef +[\w']+ *\([\w', \n]*\)\s*\{)|[{}]|(?<![\w'])return(?![\w'])""")
 
 
 def _nodes(children: Sequence[Any]) -> tuple[Any, ...]:
     return tuple(child for child in children if not isinstance(child, Token))
-
-
-def _first_instruction(statement: syntax.Statement) -> Span | None:
-    match statement:
-        case syntax.Instruction():
-            return statement.span
-        case syntax.If(_, then, otherwise):
-            return then.instruction or (otherwise.instruction if otherwise else None)
-        case syntax.For(body=body) | syntax.While(body=body):
-            return body.instruction
-    return None
 
 
 def _block(children: Sequence[Any], span: Span) -> syntax.Block:
@@ -47,8 +40,7 @@ def _block(children: Sequence[Any], span: Span) -> syntax.Block:
                 "this one starts",
                 also=[Label(before.span, "where this one ends")],
             )
-    statements = _nodes(children)
-    return syntax.Block(statements, next(filter(None, map(_first_instruction, statements)), None), span)
+    return syntax.Block(_nodes(children), span)
 
 
 class _Builder(SyntaxBuilder):
@@ -105,6 +97,19 @@ class _Builder(SyntaxBuilder):
     def invoke(self, children: list[Any]) -> syntax.Invoke:
         return syntax.Invoke(children[1], self.whole(children))
 
+    def procedure(self, children: list[Any]) -> syntax.Def:
+        name, *parameters, body = _nodes(children)
+        return syntax.Def(name, tuple(parameters), body, self.whole(children))
+
+    def parameter(self, children: list[Any]) -> syntax.Parameter:
+        return syntax.Parameter(children[1], children[0] is not None)
+
+    def return_(self, children: list[Any]) -> syntax.Return:
+        return syntax.Return(children[1], self.whole(children))
+
+    def jump(self, children: list[Any]) -> syntax.Jump:
+        return syntax.Jump(self.whole(children))
+
     def instruction(self, children: list[Any]) -> syntax.Instruction:
         return syntax.Instruction(children[0], tuple(children[1:]), self.whole(children))
 
@@ -157,7 +162,7 @@ _GRAMMAR = Grammar(
     _Builder(),
     ["program", "setting"],
     {
-        "a statement": _STATEMENT,
+        "a statement": [*_STATEMENT, "DEF", "RETURN", "JUMP"],
         "an expression": ["NUMBER", "NAME", "TRUE", "FALSE", "LPAR", "LSQB", "MINUS", "BANG", "NOT"],
         "a quoted path": ["STRING"],
         "a name": ["NAME"],
@@ -167,8 +172,24 @@ _GRAMMAR = Grammar(
 
 
 def parse_program(source: Source) -> syntax.Block:
-    program: syntax.Block = _GRAMMAR.parse(source.whole())
+    text = scan(source.whole())
+    try:
+        program: syntax.Block = _GRAMMAR.parse(source.whole(), text=_with_returns_marked(text))
+    except ProtoqError as error:
+        raise with_hint(error, text) from None
     return program
+
+
+def _with_returns_marked(text: str) -> str:
+    """`return (x)` could apply a circuit of that name, so the word is a keyword only inside a procedure."""
+    pieces, done, depth = [], 0, 0
+    for found in _LANDMARK.finditer(text):
+        if found["head"] or (depth and found[0] in "{}"):
+            depth += -1 if found[0] == "}" else 1
+        elif depth and found[0] == "return" and text[done : found.start()].rstrip(" ").endswith(tuple("{};\n")):
+            pieces += [text[done : found.start()], "↵"]
+            done = found.start() + 1
+    return "".join(pieces) + text[done:]
 
 
 def parse_expression(source: Source) -> syntax.Expression:

@@ -10,25 +10,31 @@ from protoq.formats.registers.names import Names
 from protoq.hybrid import core
 from protoq.hybrid.core import Apply, Compiled, Expression, Literal, Read, Statement, Type, Variable
 from protoq.hybrid.listing import Writer
+from protoq.hybrid.plain_qasm import write_plain
 
 _TYPES = {Type.BOOL: "bool", Type.INT: "int[64]", Type.REAL: "float[64]"}
 _FUNCTIONS = {"asin": "arcsin", "acos": "arccos", "atan": "arctan", "int": "int[64]", "real": "float[64]"}
 _INTEGERS = range(-(2**63), 2**63)
 
-# OpenQASM has no absolute value, and does not say what sign `%` gives.
+# OpenQASM has no absolute value or random number, and does not say what sign `%` gives.
 _SUBROUTINES = {
-    ("abs", Type.INT): "(int[64] {a}) -> int[64] {{ if ({a} < 0) {{ return -{a}; }} return {a}; }}",
-    ("abs", Type.REAL): "(float[64] {a}) -> float[64] {{ if ({a} < 0.0) {{ return -{a}; }} return {a}; }}",
-    ("%", Type.INT): "(int[64] {a}, int[64] {b}) -> int[64] {{ return ({a} % {b} + {b}) % {b}; }}",
-    ("%", Type.REAL): "(float[64] {a}, float[64] {b}) -> float[64] {{ return {a} - {b} * floor({a} / {b}); }}",
+    ("abs", Type.INT): "def {f}(int[64] {a}) -> int[64] {{ if ({a} < 0) {{ return -{a}; }} return {a}; }}",
+    ("abs", Type.REAL): "def {f}(float[64] {a}) -> float[64] {{ if ({a} < 0.0) {{ return -{a}; }} return {a}; }}",
+    ("%", Type.INT): "def {f}(int[64] {a}, int[64] {b}) -> int[64] {{ return ({a} % {b} + {b}) % {b}; }}",
+    ("%", Type.REAL): "def {f}(float[64] {a}, float[64] {b}) -> float[64] {{ return {a} - {b} * floor({a} / {b}); }}",
+    ("random", Type.REAL): "extern {f}() -> float[64];",
 }
 
 
 def write_qasm(program: Compiled) -> str:
-    writer = _QasmWriter(program)
+    """With bits alone where they are enough, since every reader takes those."""
     with core.room_for_depth():
-        writer.body(program.body)
-    sections = [["OPENQASM 3.0;", 'include "stdgates.inc";'], writer.subroutines(), writer.declarations(), writer.lines]
+        sections = write_plain(program)
+        if sections is None:
+            writer = _QasmWriter(program)
+            writer.body(program.body)
+            sections = [writer.subroutines(), writer.declarations(), writer.lines]
+    sections = [["OPENQASM 3.0;", 'include "stdgates.inc";'], *sections]
     return "\n".join("".join(line + "\n" for line in section) for section in sections if section)
 
 
@@ -66,7 +72,7 @@ class _QasmWriter(Writer):
 
     def subroutines(self) -> list[str]:
         a, b = self.names.fresh("a"), self.names.fresh("b")
-        return [f"def {name}{_SUBROUTINES[key].format(a=a, b=b)}" for key, name in self.called.items()]
+        return [_SUBROUTINES[key].format(f=name, a=a, b=b) for key, name in self.called.items()]
 
     def name(self, variable: Variable) -> str:
         if variable not in self.spelt:
@@ -95,6 +101,8 @@ class _QasmWriter(Writer):
         match statement:
             case core.Assign(place, value):
                 self.line(f"{self.text(place)} = {self.text(value)};")
+            case core.Jump(leaves):
+                self.line("break;" if leaves else "continue;")
             case core.Declare(variable, _, value):
                 self.set(variable, value)
             case core.Output(value=Read(variable, None)) if variable is self.outputs[statement]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import groupby
 from typing import Any
 
@@ -13,9 +14,11 @@ from protoq.diagnostics import ProtoqError
 from protoq.hybrid import core
 from protoq.hybrid.arithmetic import COMPARISONS, calculate, checked_index
 from protoq.hybrid.core import Body, Compiled, Expression, Read, Statement, Variable
-from protoq.hybrid.device import Coin, Device, Outputs
+from protoq.hybrid.device import DenseDevice, Device, Gates, Luck
 from protoq.hybrid.families import false_claim
-from protoq.sim.statevector.fusion import apply_gates
+from protoq.hybrid.habits import warn_if_downward
+from protoq.hybrid.jumps import may_jump
+from protoq.hybrid.sampling import Outputs, Run
 
 
 @dataclass(slots=True)
@@ -28,13 +31,13 @@ class _Machine:
 Code = Callable[[_Machine], Any]
 
 
-def executable(program: Compiled) -> Callable[[Coin], Outputs]:
+def executable(program: Compiled, kind: type[Device] = DenseDevice) -> Run:
     """A function that runs the program once, from qubits in |0⟩."""
     with core.room_for_depth():
         code = _body(program.body)
 
-    def run(coin: Coin) -> Outputs:
-        machine = _Machine({}, Device(program.width, coin), {})
+    def run(luck: Luck) -> Outputs:
+        machine = _Machine({}, kind(program.width, luck), {})
         with core.room_for_depth():
             code(machine)
         return machine.outputs
@@ -56,6 +59,9 @@ def _expression(expression: Expression) -> Code:
         case core.Items(items):
             parts = [_expression(item) for item in items]
             return lambda machine: [part(machine) for part in parts]
+        case core.Apply("random"):
+            return lambda machine: machine.device.luck.uniform()
+    assert isinstance(expression, core.Apply)
     return _operation(expression)
 
 
@@ -121,27 +127,53 @@ def _statement(statement: Statement) -> Code:
             return _for(statement)
         case core.While():
             return _while(statement)
+        case core.Jump(leaves):
+            return partial(_jump, leaves)
     assert isinstance(statement, core.Kernel)
     return _kernel(statement)
 
 
+def _jump(leaves: bool, machine: _Machine) -> None:
+    raise core.JumpTaken(leaves)
+
+
+def _pass(body: Body) -> Code:
+    """One pass of a loop, which gives True if it ends in `break`."""
+    code = _body(body)
+
+    def run(machine: _Machine) -> bool:
+        try:
+            code(machine)
+        except core.JumpTaken as jump:
+            return jump.leaves
+        return False
+
+    return run if may_jump(body) else code
+
+
 def _for(loop: core.For) -> Code:
-    counter, first, last, body = loop.counter, _expression(loop.first), _expression(loop.last), _body(loop.body)
+    counter, first, last, body = loop.counter, _expression(loop.first), _expression(loop.last), _pass(loop.body)
+    warned = False
 
     def run(machine: _Machine) -> None:
-        for number in range(first(machine), last(machine) + 1):
+        nonlocal warned
+        start, end = first(machine), last(machine)
+        if start > end and not warned:
+            warned = warn_if_downward(loop, start, end)
+        for number in range(start, end + 1):
             machine.store[counter] = number
-            body(machine)
+            if body(machine):
+                break
 
     return run
 
 
 def _while(loop: core.While) -> Code:
-    test, body = _expression(loop.condition), _body(loop.body)
+    test, body = _expression(loop.condition), _pass(loop.body)
 
     def run(machine: _Machine) -> None:
-        while test(machine):
-            body(machine)
+        while test(machine) and not body(machine):
+            pass
 
     return run
 
@@ -185,12 +217,12 @@ def _block(kernel: core.Kernel) -> tuple[list[Code], list[int]]:
 
 
 def _gates(block: core.Block, operations: Sequence[tuple[Instruction, list[int]]]) -> Code:
-    unbound = [(one.gate, block.angles.get(one), one.parameters, qubits) for one, qubits in operations]
+    angles = [block.angles[instruction] for instruction, _ in operations if instruction in block.angles]
+    gates = Gates(operations)
 
     def apply(machine: _Machine) -> None:
         store = machine.store
-        bound = [(gate, (store[angle],) if angle else fixed, qubits) for gate, angle, fixed, qubits in unbound]
-        apply_gates(machine.device.state, bound)
+        machine.device.apply_all(gates, [store[angle] for angle in angles])
 
     return apply
 

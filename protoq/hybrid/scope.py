@@ -1,17 +1,20 @@
-"""The variables and imported circuits in scope while a program is checked."""
+"""The variables, procedures and imported circuits in scope while a program is checked."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
+from copy import copy
 from dataclasses import dataclass, field
 
 from protoq.circuit.circuit import Circuit
+from protoq.circuit.unknowns import Unknown
 from protoq.diagnostics import Label, ProtoqError, Span
-from protoq.hybrid.core import Scalar, Variable
-from protoq.hybrid.syntax import Import, Name
+from protoq.hybrid.core import Read, Variable
+from protoq.hybrid.syntax import Def, Import, Name
 from protoq.lang.module import Module
 from protoq.lang.type_text import show_scheme
+from protoq.lang.typing.subjects import Argument
 from protoq.text.outline import Symbol
 
 Importer = Callable[[str, bool, Span], Module]
@@ -27,8 +30,8 @@ class Imported:
     statement: Import
     built: dict[Hashable, Circuit] = field(default_factory=dict)
 
-    def build(self, arguments: Sequence[Scalar], operands: Sequence[int | None], span: Span) -> Circuit:
-        key = (tuple(arguments), tuple(map(type, arguments)), tuple(operands))
+    def build(self, arguments: Sequence[Argument], operands: Sequence[int | None], span: Span) -> Circuit:
+        key = (tuple(map(_identity, arguments)), tuple(operands))
         if key not in self.built:
             self.built[key] = self.module.family(self.name, arguments, operands, span)
         return self.built[key]
@@ -38,8 +41,28 @@ class Imported:
         return Symbol(name, show_scheme(entity.scheme), entity.comment, entity.span)
 
 
+def _identity(argument: Argument) -> Hashable:
+    if isinstance(argument, tuple):
+        return tuple(map(_identity, argument))
+    return argument.operator if isinstance(argument, Unknown) else (type(argument).__name__, argument)
+
+
+@dataclass(frozen=True, eq=False)
+class Procedure:
+    definition: Def
+    scope: Scope
+    """The names above it."""
+    instruction: Span | None
+    """The first quantum instruction that it holds outside a kernel of its own."""
+    size: int
+    """Its statements, with every call written out."""
+
+
 class Scope:
     def __init__(self) -> None:
+        self.procedures: dict[str, Procedure] = {}
+        self.shared: dict[Variable, Read] = {}
+        """The caller's place that each `var` parameter stands for."""
         self.circuits: dict[str, Imported] = {}
         self.mentions: list[tuple[Span, Variable]] = []
         self._frames: list[dict[str, Variable]] = [{}]
@@ -58,6 +81,14 @@ class Scope:
     @property
     def names(self) -> set[str]:
         return {name for frame in self._frames for name in frame}
+
+    def snapshot(self) -> Scope:
+        """The top level as it is now, which later declarations do not change."""
+        scope = copy(self)
+        scope.procedures, scope.circuits, scope._hidden = dict(self.procedures), dict(self.circuits), dict(self._hidden)
+        scope._frames = [dict(self.outermost)]
+        scope._meanings = {name: [variable] for name, variable in self.outermost.items()}
+        return scope
 
     @contextmanager
     def nested(self) -> Iterator[None]:

@@ -10,6 +10,7 @@ from protoq.diagnostics import ProtoqError, Source, did_you_mean
 from protoq.hybrid.core import TYPE_OF, Scalar, Type, Value, Variable, room_for_depth
 from protoq.hybrid.expressions import Expressions
 from protoq.hybrid.folding import Folder
+from protoq.hybrid.modes import require_constant
 from protoq.hybrid.parser import parse_expression
 from protoq.hybrid.scope import Scope
 
@@ -21,7 +22,7 @@ def read_setting(text: str) -> Value:
         expression = expressions.infer(parse_expression(Source.of(text)))
         if expressions.postponed:
             raise expressions.postponed[0]
-        return Folder().value(expression)
+        return Folder().value(require_constant(expression, "a setting"))
 
 
 def checked_setting(scope: Scope, name: str, value: object) -> tuple[Variable, Value]:

@@ -74,8 +74,6 @@ Expression = Literal | Place | Unary | Binary | Call | Group | Items
 @dataclass(frozen=True, eq=False, slots=True)
 class Block:
     statements: tuple[Statement, ...]
-    instruction: Span | None
-    """The first quantum instruction that it holds, at any depth but not in a kernel of its own."""
     span: Span
 
 
@@ -157,11 +155,42 @@ class Invoke:
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Instruction:
-    """A gate, `Prep`, `Meas` or an imported circuit, with each bracket that follows its name."""
+    """A gate, `Prep`, `Meas`, an imported circuit or a procedure, with each bracket that follows its name."""
 
     name: Name
     groups: tuple[Arguments, ...]
     span: Span
 
 
-Statement = Import | Const | Qubits | Var | Output | Assign | If | For | While | Skip | Invoke | Instruction
+@dataclass(frozen=True, eq=False, slots=True)
+class Parameter:
+    name: Name
+    shared: bool
+    """It is marked `var`, and so stands for the caller's variable."""
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Def:
+    name: Name
+    parameters: tuple[Parameter, ...]
+    body: Block
+    span: Span
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Return:
+    value: Expression
+    span: Span
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Jump:
+    """`break` or `continue`."""
+
+    span: Span
+
+
+Statement = (
+    Import | Const | Qubits | Var | Output | Assign | If | For | While | Skip | Invoke | Instruction
+    | Def | Return | Jump
+)  # fmt: skip

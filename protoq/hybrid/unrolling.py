@@ -5,15 +5,19 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 
 from protoq.circuit.counting import tally
 from protoq.diagnostics import Label, ProtoqError, Span, plural
 from protoq.hybrid import core
+from protoq.hybrid.angles import Angles
 from protoq.hybrid.arithmetic import checked_size, signed
 from protoq.hybrid.core import Body, Compiled, Expression, Literal, Read, Scalar, Statement, Type, Value, Variable
 from protoq.hybrid.families import Spelling, require_fit
 from protoq.hybrid.folding import Folder
+from protoq.hybrid.habits import warn_if_downward
 from protoq.hybrid.hoisting import split_kernel
+from protoq.hybrid.jumps import may_jump, without_jumps
 from protoq.hybrid.modes import require_distinct
 from protoq.hybrid.names import Names
 from protoq.resources.limits import collector_paused, current_limits, exceeded, require_memory
@@ -40,6 +44,9 @@ class _Unroller:
         declared = [statement.variable for statement in statements if isinstance(statement, core.Declare)]
         declared += [statement.counter for statement in statements if isinstance(statement, core.For)]
         self.names = Names(variable.name for variable in declared if variable.array or not variable.static)
+        self.unrolling = False
+        """This is in a kernel, where the only jumps left are those of unrolled loops."""
+        self.doubted: set[Span] = set()
         self.settings = settings
         self.folder = Folder()
         self.qubits: list[tuple[Variable, range]] = []
@@ -61,7 +68,7 @@ class _Unroller:
         fold = self.folder.fold
         match statement:
             case core.Quantum():
-                into.append(self.quantum(statement, certain))
+                self.quantum(statement, certain, into)
             case core.Assign(place, value):
                 value = fold(value, certain)
                 into.append(core.Assign(self.folder.place(place, certain), value))
@@ -81,10 +88,16 @@ class _Unroller:
                 condition = fold(condition, certain)
                 if not isinstance(condition, Literal) or condition.value:
                     into.append(core.While(condition, self.body(body, certain=False)))
+            case core.Jump(leaves) if self.unrolling:
+                raise core.JumpTaken(leaves)
+            case core.Jump():
+                into.append(statement)
             case core.Family():
-                self.family(statement, into)
+                self.family(statement, certain, into)
             case core.Invoke(body, span):
-                into.append(split_kernel(self.body(body, certain), self.names, span))
+                self.unrolling = True
+                into.append(split_kernel(self.body(without_jumps(body), certain), self.names, span))
+                self.unrolling = False
 
     def size(self, variable: Variable, size: Expression) -> int:
         return checked_size(variable, int(self.folder.scalar(size)), size.span)
@@ -126,20 +139,30 @@ class _Unroller:
             into.append(core.If(condition, then, self.body(statement.otherwise, certain=False)))
             return
         repeats, self.repeats = self.repeats, 1
-        for inner in statement.then if condition.value else statement.otherwise:
-            self.statement(inner, certain, into)
-        self.repeats = repeats
+        try:
+            for inner in statement.then if condition.value else statement.otherwise:
+                self.statement(inner, certain, into)
+        finally:
+            self.repeats = repeats
 
     def loop(self, statement: core.For, certain: bool) -> Body:
         first, last = self.folder.fold(statement.first, certain), self.folder.fold(statement.last, certain)
         if isinstance(first, Literal) and isinstance(last, Literal) and first.value > last.value:
+            self.doubt(statement, int(first.value), int(last.value))
             return []
         counter = self.rename(statement.counter)
         return [core.For(counter, first, last, self.body(statement.body, certain=False))]
 
+    def doubt(self, loop: core.For, first: int, last: int) -> None:
+        if loop.counter.span not in self.doubted and warn_if_downward(loop, first, last):
+            self.doubted.add(loop.counter.span)
+
     def unroll(self, statement: core.For, certain: bool, into: list[Statement]) -> None:
         first, last = int(self.folder.scalar(statement.first)), int(self.folder.scalar(statement.last))
         passes, span = max(last - first + 1, 0), statement.first.span.to(statement.last.span)
+        self.doubt(statement, first, last)
+        if may_jump(statement.body):
+            passes = min(passes, 1)  # which is all that can be foreseen
         repeats, started, cost = self.repeats, self.steps, 0
         self.reserve(passes * len(statement.body), span, repeats)
         self.repeats *= passes
@@ -147,11 +170,15 @@ class _Unroller:
             for number in range(first, last + 1):
                 self.folder.known[statement.counter] = number
                 before = self.steps
-                for inner in statement.body:
-                    self.statement(inner, certain, into)
+                try:
+                    for inner in statement.body:
+                        self.statement(inner, certain, into)
+                except core.JumpTaken as jump:
+                    if jump.leaves:
+                        break
                 cost, previous = self.steps - before, cost
                 if self.steps - started > _STEPS_BEFORE_FORECAST:
-                    self.reserve(min(cost, previous) * (last - number), span)
+                    self.reserve(min(cost, previous) * (last - number if passes > 1 else 1), span)
         self.repeats = repeats
 
     @contextmanager
@@ -178,20 +205,47 @@ class _Unroller:
         require_memory((expected - self.steps) * _BYTES_PER_STEP, f"unrolling {plural(expected, 'statement')}", span)
         self.steps_allowed = expected
 
-    def quantum(self, statement: core.Quantum, certain: bool) -> Statement:
+    def quantum(self, statement: core.Quantum, certain: bool, into: list[Statement]) -> None:
+        if core.is_array(statement.qubits[0]):
+            into += self.on_each(statement, certain)
+            return
         qubits = [Literal(self.folder.scalar(qubit), Type.QUBIT, qubit.span) for qubit in statement.qubits]
         if len(qubits) > 1:
             numbered = [(int(qubit.value), qubit.span) for qubit in qubits]
             require_distinct(statement.instruction.name, numbered, self.spell)
         angle = statement.angle and self.folder.fold(statement.angle, certain)
         target = statement.target and self.folder.place(statement.target, certain)
-        return core.Quantum(statement.instruction, tuple(qubits), statement.span, angle, target)
+        into.append(core.Quantum(statement.instruction, tuple(qubits), statement.span, angle, target))
+
+    def on_each(self, statement: core.Quantum, certain: bool) -> Body:
+        """`Prep` or `Meas` of a register."""
+        (register,), target = statement.qubits, statement.target
+        numbers = self.folder.value(register)
+        assert isinstance(numbers, Sequence)
+        self.reserve(len(numbers), statement.span, self.repeats)
+        self.steps += len(numbers)
+        targets: Sequence[Read | None] = self.places([target], certain) if target else [None] * len(numbers)
+        if target and len(targets) != len(numbers):
+            raise ProtoqError(
+                "`Meas` needs one element for each qubit",
+                target.span,
+                f"this has {plural(len(targets), 'element')}",
+                also=[Label(register.span, f"this has {plural(len(numbers), 'qubit')}")],
+            )
+        return [
+            replace(statement, qubits=(Literal(number, Type.QUBIT, register.span),), target=place)
+            for number, place in zip(numbers, targets, strict=True)
+        ]
+
+    def places(self, targets: Sequence[Read], certain: bool) -> list[Read]:
+        each = [core.elements(self.folder.place(target, certain)) for target in targets]
+        return [place for places in each for place in places if isinstance(place, Read)]
 
     def spell(self, qubit: int) -> str:
         variable, numbers = next(declared for declared in self.qubits if qubit in declared[1])
         return f"{variable.name}[{qubit - numbers.start}]" if variable.array else variable.name
 
-    def family(self, use: core.Family, into: list[Statement]) -> None:
+    def family(self, use: core.Family, certain: bool, into: list[Statement]) -> None:
         operands = [self.folder.value(operand) for operand in use.operands]
         numbered = [
             (int(qubit), operand.span)
@@ -200,18 +254,21 @@ class _Unroller:
         ]
         require_distinct(use.name, numbered, self.spell)
         lengths = [len(value) if isinstance(value, Sequence) else None for value in operands]
-        circuit = use.build([self.folder.scalar(argument) for argument in use.arguments], lengths, use.span)
-        require_fit(use, circuit, len(numbered))
+        spelt: list[Statement] = []
+        temporary = partial(self.temporary, spelt)
+        angles = Angles(use, temporary)
+        circuit = angles.build(self.folder, certain, lengths)
+        targets = self.places(use.targets, certain)
+        require_fit(use, circuit, len(numbered), len(targets))
         self.reserve(tally(circuit).steps, use.span, self.repeats)
-
-        def sink() -> Read:
-            variable = self.names.temporary("unread", Type.BOOL, use.span)
-            into.append(core.Declare(variable, None, Literal(False, Type.BOOL, use.span)))
-            return Read(variable, None, use.span)
-
-        spelt = Spelling(use, [qubit for qubit, _ in numbered], self.ancilla, sink).spell(circuit)
+        Spelling(use, [qubit for qubit, _ in numbered], self.ancilla, angles, spelt).spell(circuit, targets)
         self.steps += len(spelt)
         into += spelt
+
+    def temporary(self, into: list[Statement], stem: str, value: Expression) -> Read:
+        variable = self.names.temporary(stem, value.type, value.span)
+        into.append(core.Declare(variable, None, value))
+        return Read(variable, None, value.span)
 
     def ancilla(self, index: int) -> int:
         if index == len(self.ancillas):

@@ -6,6 +6,7 @@ from functools import partial
 import pytest
 
 import protoq
+from protoq.hybrid.device import Luck
 from protoq.hybrid.reference import interpret
 from protoq.hybrid.runtime import executable
 
@@ -15,7 +16,7 @@ class TooManyBranchesError(Exception):
 
 
 def distribution(run, most=10_000):
-    """Outputs and faults with their probabilities. `run` takes a coin, which is given the probability of 1."""
+    """Outputs and faults with their probabilities. Here `random()` is a fair choice of 0.25 or 0.75."""
     found, pending = defaultdict(float), [()]
     for _ in range(most):
         if not pending:
@@ -38,8 +39,9 @@ def _follow(run, pending):
         probability *= one if results[-1] else 1 - one
         return results[-1]
 
+    luck = Luck(coin, lambda: 0.25 if coin(0.5) else 0.75)
     try:
-        outcome = tuple(tuple(value) if isinstance(value, list) else value for value in run(coin).values())
+        outcome = tuple(tuple(value) if isinstance(value, list) else value for value in run(luck).values())
     except protoq.ProtoqError as error:
         outcome = str(error)
     return outcome, probability

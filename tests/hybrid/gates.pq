@@ -39,3 +39,27 @@ def corrected q =
 def read q = meas q
 
 gate Mystery : Qubit -o Qubit
+
+-- Each of these turns by exactly t in all, by a different route.
+def halves t q = RY (t / 2) (RY (t - t / 2) q)
+def by_roots t q = RY (2 * asin (sqrt (sin (abs t / 2) ^ 2))) q
+def by_logs t q = RY (atan (tan (log (exp t)))) q
+def undone t = invert (box (RY (-t)))
+def thrice t = repeat 3 (box (RY (t / 3)))
+def lowered t = decompose (box (RY t))
+
+def controlled_turn t = decompose (control (box (RY t)))
+
+def layer (ts : List Real) (qs : List Qubit) : List Qubit = map (\(t, q) -> RY t q) (zip ts qs)
+
+def if_large (t : Real) (q : Qubit) = if t > 1 then X q else q
+def if_zero (t : Real) (q : Qubit) = if t == 0 then X q else q
+def floored t = repeat (floor t) (box X)
+def approximated t = approximate 0.1 (box (RY t))
+
+-- Both qubits, then the negation of the first result and the parity of the two.
+def compare (a, b) =
+  let (a, x) = measure a in
+  let (b, y) = measure b in
+  let (x, z) = bit_copy x in
+  (a, bit_not x, b, bit_xor (y, z))

@@ -8,7 +8,11 @@ qubit a, r[2]
 var s = 0.4; var t = 1.3; var u[2] = 0.7
 var j = 1; var k = 0
 var x = false; var y = true; var m[2] = false
-invoke { RY(0.9)(a); RY(2.1)(r[0]); CNOT(a, r[1]) }
+def mix(by, var into) { var old = into; into := old / 2 + by; return old }
+def turn(by, q) { RY(by)(q) }
+def read(q) { var seen = false; Meas(q, seen); return seen }
+invoke { turn(0.9, a); s := mix(0.1, t) - 0.9; x := read(r[1]) }
+invoke { RY(0.1)(a); RY(2.1)(r[0]); CNOT(a, r[1]) }
 """
 _ENDING = """
 var last = false
@@ -40,6 +44,8 @@ class Generator:
         self.counters = []
         self.unrolled = []
         self.names = 0
+        self.loops = 0
+        """The classical loops around here."""
         self.latest = "y"
 
     def program(self):
@@ -47,8 +53,9 @@ class Generator:
         text = self.kernel()
         if rng.random() < 0.5:
             wrapper = rng.choice(["for pass = 1 to 2", "if x || j > 1", "if not m[0]", "if true"])
-            text += f"\n{wrapper} {{\n{self.kernel()}\n}}"
-        return _DECLARATIONS + text + _ENDING
+            jump = f"if y {{ {rng.choice(['break', 'continue'])} }}; k := k + 1" * wrapper.startswith("for")
+            text += f"\n{wrapper} {{\n{self.kernel()}\n{jump}}}"
+        return "import codes\n" * ("repetition_round" in text) + _DECLARATIONS + text + _ENDING
 
     def kernel(self):
         self.measured, self.in_angles, self.read_since = set(), set(), {}
@@ -66,15 +73,17 @@ class Generator:
 
     def statement(self, depth, quantum, tainted):
         kinds = ["assign"] * 5 + ["declare"] + ["if", "for", "while"] * (depth > 0)
+        kinds += ["call"] + ["jump"] * 4 * bool(self.loops) + ["draw"] * (not self.loops)
         if quantum:
+            kinds += ["whole"] + ["static_jump"] * 2 * bool(self.unrolled)
             kinds += (
                 ["rotate"] * 4 + ["measure"] * 2 + ["gate", "remeasure"] + ["unroll", "choose", "mixed"] * (depth > 0)
             )
         kind = self.rng.choice(kinds + ["divide"] * 3 * bool(self.faults and self.measured))
         self.reading = set()
-        if kind in ("assign", "declare", "divide"):
+        if kind in ("assign", "declare", "divide", "call", "jump", "draw"):
             return getattr(self, kind)(tainted)
-        if kind in ("rotate", "measure", "remeasure", "gate"):
+        if kind in ("rotate", "measure", "remeasure", "gate", "whole", "static_jump"):
             return getattr(self, kind)()
         return getattr(self, f"write_{kind}")(depth - 1, tainted)
 
@@ -90,6 +99,34 @@ class Generator:
         self.features["loop that assigns"] += bool(self.counters or self.unrolled)
         self.read_since.update({angle: "assigned" for angle in self.in_angles if angle == name})
         return f"{place} := {value}"
+
+    def call(self, tainted):
+        by, place = self.expression("real", 0, clean=True), self.place("real", clean=True)
+        self.features["procedure"] += 1
+        self.measured.update([place.partition("[")[0]] * tainted)
+        return f"var {self.fresh('w')} = {self.expression('bool', 0, clean=True)} || mix({by}, {place}) > 1"
+
+    def jump(self, tainted):
+        self.features["jump"] += 1
+        condition = self.expression("bool", 1, self.rng.random() < 0.6)
+        return f"if {condition} {{ {self.rng.choice(['break', 'continue'])} }}"
+
+    def static_jump(self):
+        self.features["jump while unrolling"] += 1
+        return (
+            f"H(a); if {self.unrolled[-1]} == {self.rng.randint(0, 1)} {{ {self.rng.choice(['break', 'continue'])} }}"
+        )
+
+    def draw(self, tainted):
+        self.features["random"] += 1
+        place = self.place("real", clean=True)
+        self.measured.update([place.partition("[")[0]] * tainted)
+        return f"{place} := {place} + random()"
+
+    def whole(self):
+        self.features["several results at once"] += 1
+        self.measured.add("m")
+        return self.rng.choice(["Meas(r, m)", "repetition_round(3)(a, r, m)", "m[0] := read(a) != read(r[0])"])
 
     def divide(self, tainted):
         """A fault that a measurement decides, which must still come before any later fault that is hoisted."""
@@ -107,6 +144,8 @@ class Generator:
         angle = self.expression("real", self.rng.randint(0, 1), clean=self.rng.random() < 0.95)
         self.features["reassigned parameter"] += any(self.read_since.get(name) == "assigned" for name in self.reading)
         self.in_angles |= self.reading
+        if self.rng.random() < 0.15:
+            return f"turn({angle}, {self.qubit()})"
         if self.rng.random() < 0.2:
             return f"CP({angle})(a, {self.qubit(['r[0]', 'r[1]'])})"
         return f"{self.rng.choice(['RX', 'RY', 'RY', 'RZ', 'P'])}({angle})({self.qubit()})"
@@ -144,12 +183,18 @@ class Generator:
         counter, last = self.fresh("i"), self.expression("int", 1, self.rng.random() < 0.7)
         tainted = tainted or bool(self.reading & self.measured)
         self.counters.append(counter)
-        body = self.block(self.rng.randint(1, 3), depth, False, tainted)
+        body = self.loop_body(depth, tainted)
         return f"for {self.counters.pop()} = 1 to ({last}) % 3 {body}"
+
+    def loop_body(self, depth, tainted):
+        self.loops += 1
+        body = self.block(self.rng.randint(1, 3), depth, False, tainted)
+        self.loops -= 1
+        return body
 
     def write_while(self, depth, tainted):
         fuel, condition = self.fresh("fuel"), self.expression("bool", 1, self.rng.random() < 0.7)
-        body = self.block(self.rng.randint(1, 3), depth, False, tainted or bool(self.reading & self.measured))
+        body = self.loop_body(depth, tainted or bool(self.reading & self.measured))
         return f"var {fuel} = 2\nwhile {fuel} > 0 && ({condition}) {{ {fuel} := {fuel} - 1{body[1:]}"
 
     def write_mixed(self, depth, tainted):

@@ -21,20 +21,22 @@ _BINARY = {
 
 
 def qasm_run(text):
-    """A function from a coin to the outputs."""
+    """A function from luck to the outputs."""
     statements = openqasm3.parse(text).statements
 
-    def run(coin):
-        machine = _Machine(coin)
+    def run(luck):
+        machine = _Machine(luck)
         machine.run(statements)
-        return {name: machine.values[name] for name in machine.outputs}
+        bits = {name: np.array(machine.values[name], bool).tolist() for name in machine.bits if name != "c"}
+        return {name: machine.values[name] for name in machine.outputs} or bits
 
     return run
 
 
 class _Machine:
-    def __init__(self, coin):
-        self.coin, self.values, self.types, self.outputs, self.subroutines = coin, {"pi": math.pi}, {}, [], {}
+    def __init__(self, luck):
+        self.luck, self.values, self.types, self.outputs, self.subroutines = luck, {"pi": math.pi}, {}, [], {}
+        self.bits = []
 
     def run(self, statements):
         for statement in statements:
@@ -52,9 +54,16 @@ class _Machine:
                 size = type_.dimensions[0] if isinstance(type_, ast.ArrayType) else None
                 size = type_.size if isinstance(type_, ast.BitType) else size
                 self.values[name.name] = [None] * size.value if size else None
+                if isinstance(type_, ast.BitType):
+                    self.values[name.name] = [0] * size.value if size else 0
+                    self.bits.append(name.name)
                 self.types[name.name] = _CASTS.get(type(getattr(type_, "base_type", type_)), int)
                 self.outputs += [name.name] * isinstance(statement, ast.IODeclaration)
             case ast.SubroutineDefinition(name=name):
+                self.subroutines[name.name] = statement
+            case ast.BreakStatement() | ast.ContinueStatement():
+                return statement
+            case ast.ExternDeclaration(name=name):
                 self.subroutines[name.name] = statement
             case ast.ReturnStatement(expression=result):
                 return value(result)
@@ -64,11 +73,13 @@ class _Machine:
                 return self.run(statement.if_block if value(statement.condition) else statement.else_block)
             case ast.WhileLoop():
                 while value(statement.while_condition):
-                    self.run(statement.block)
+                    if isinstance(self.run(statement.block), ast.BreakStatement):
+                        break
             case ast.ForInLoop(identifier=name, set_declaration=span):
                 for number in range(value(span.start), value(span.end) + 1):
                     self.values[name.name] = number
-                    self.run(statement.block)
+                    if isinstance(self.run(statement.block), ast.BreakStatement):
+                        break
             case ast.QuantumMeasurementStatement():
                 self.assign(statement.target, int(self.measure(self.qubit(statement.measure.qubit))))
             case ast.QuantumReset(qubits=qubit):
@@ -92,7 +103,7 @@ class _Machine:
 
     def measure(self, qubit):
         one = self.state.probabilities([qubit])[1]
-        result = self.coin(one) if 1e-13 < one < 1 - 1e-13 else one > 0.5
+        result = self.luck.coin(one) if 1e-13 < one < 1 - 1e-13 else one > 0.5
         kept = self.state.data * ((np.arange(self.state.dim) >> qubit & 1) == result)
         self.state = Statevector(kept / np.linalg.norm(kept))
         return result
@@ -128,6 +139,8 @@ class _Machine:
     def call(self, name, arguments):
         if (subroutine := self.subroutines.get(name)) is None:
             return (_FUNCTIONS.get(name) or getattr(math, name))(*arguments)
+        if isinstance(subroutine, ast.ExternDeclaration):
+            return self.luck.uniform()
         inner = _Machine(None)
         inner.values = dict(zip([formal.name.name for formal in subroutine.arguments], arguments, strict=True))
         return inner.run(subroutine.body)

@@ -1,7 +1,7 @@
 """The examples, the commands and the Python calls."""
 
 import json
-from math import sqrt
+from math import comb, sqrt
 
 import numpy as np
 import openqasm3
@@ -54,6 +54,21 @@ def test_the_variational_loop_finds_the_ground_state():
     assert np.linalg.eigvalsh(hamiltonian)[0] == pytest.approx(-sqrt(5))
     assert state @ hamiltonian @ state == pytest.approx(-sqrt(5), abs=0.03)
     assert shot["energy"] == pytest.approx(-sqrt(5), abs=0.25)
+
+
+def test_the_hydrogen_example_is_within_a_hundredth_of_a_hartree():
+    """-1.1373 is the full configuration-interaction energy of H₂ in STO-3G at 0.735 Å."""
+    (shot,) = protoq.load(EXAMPLES / "hydrogen.pqh").with_constants(samples=1500).run(seed=1).shots
+    assert shot["energy"] == pytest.approx(-1.1373, abs=0.01)
+
+
+@pytest.mark.parametrize(("distance", "rounds", "p", "shots"), [(3, 3, 0.2, 600), (15, 2, 0.35, 200)])
+def test_the_memory_fails_as_often_as_a_majority_flips(distance, rounds, p, shots):
+    program = protoq.load(EXAMPLES / "repetition_memory.pqh").with_constants(distance=distance, rounds=rounds, p=p)
+    once = sum(comb(distance, k) * p**k * (1 - p) ** (distance - k) for k in range(distance // 2 + 1, distance + 1))
+    odd = (1 - (1 - 2 * once) ** rounds) / 2
+    failed = sum(shot["failed"] for shot in program.run(shots, seed=1).shots)
+    assert failed == pytest.approx(shots * odd, abs=3 * sqrt(shots * odd * (1 - odd)))
 
 
 def test_run_prints_text_and_json(cli):

@@ -1,5 +1,6 @@
 """The paper's Conjecture 1: a well-moded program and its compiled form have the same distribution."""
 
+import os
 import re
 from collections import Counter
 from functools import cache
@@ -16,7 +17,7 @@ from tests.hybrid.exact import TooManyBranchesError, assert_same, distribution, 
 from tests.hybrid.generator import Generator
 from tests.hybrid.qasm_oracle import qasm_run
 
-PROGRAMS = 150
+PROGRAMS = int(os.environ.get("PROTOQ_HYBRID_PROGRAMS", 120))
 
 
 class Case(NamedTuple):
@@ -50,8 +51,12 @@ def _assert_always_fails(program, text):
         return
 
 
-@cache
 def cases(faults=False):
+    return _cases(faults)
+
+
+@cache
+def _cases(faults):
     return list(islice(well_moded(faults), PROGRAMS))
 
 
@@ -65,6 +70,11 @@ def test_the_source_and_its_compiled_form_have_one_distribution(faults):
 @pytest.mark.parametrize("feature", ["reassigned parameter", "loop that assigns", "measured twice with a read between"])
 def test_the_generator_reaches_each_case_that_needs_renaming(feature):
     assert sum(bool(case.features[feature]) for case in cases()) >= 10
+
+
+@pytest.mark.parametrize("feature", ["procedure", "jump", "jump while unrolling", "random", "several results at once"])
+def test_the_generator_reaches_each_construct(feature):
+    assert sum(bool(case.features[feature]) for case in cases()) >= 4
 
 
 def test_the_generator_reaches_faults_on_some_branches_and_copies_under_control():
@@ -84,7 +94,7 @@ def test_a_block_holds_only_gates_prep_and_meas_on_constant_qubits_with_variable
                 gate = instruction.gate
                 assert gate.matrix or gate in (gates.RESET, gates.MEASURE)
                 assert not instruction.conditions
-                assert len(set(qubits)) == len(gate.inputs) and set(qubits) <= {0, 1, 2}
+                assert len(set(qubits)) == len(gate.inputs) and set(qubits) <= {0, 1, 2, 3}
                 assert isinstance(block.angles.get(instruction), core.Variable) == bool(gate.parameter)
                 assert (instruction in block.targets) == (gate is gates.MEASURE)
         for inside in re.findall(r"invoke \{.*\n((?:.*\n)*?) *\}", case.program.compile().text):

@@ -13,6 +13,8 @@ from tests.circuit.oracle import random_circuit
 from tests.hybrid.exact import assert_gives, assert_same, distribution, hybrid
 from tests.hybrid.qasm_oracle import qasm_run
 
+NEED_VALUES = ["if_large", "if_zero", "floored", "approximated"]
+
 
 @pytest.fixture(autouse=True)
 def beside_the_gates(monkeypatch):
@@ -47,6 +49,10 @@ def by_bits(probabilities):
         ("H(r[0]); dephase(r[0]); H(r[0])", {"000": 0.5, "100": 0.5}),
         ("H(r[0]); X(r[1]); shift_in(r[0], r[1])", {"100": 0.5, "110": 0.5}),
         ("X(r[1]); shift_in(r[0], r[1]); shift_in(r[2], r[1])", {"101": 1}),
+        ("var t = [0, pi, 1]; layer(t)(r)", {"010": cos(0.5) ** 2, "011": sin(0.5) ** 2}),
+        ("layer([pi, 0, pi])(r)", {"101": 1}),
+        ("var t = 1.0; X(r[0]); controlled_turn(t)(r[0], r[1])", {"100": cos(0.5) ** 2, "110": sin(0.5) ** 2}),
+        ("var t = 1.0; H(r[0]); controlled_turn(2 * pi * t)(r[0], r[1]); H(r[0])", {"100": 1}),
         ("constant_when(r[0]); dirty(r[1])", {"100": 1}),
     ],
 )
@@ -54,6 +60,36 @@ def test_an_imported_circuit_acts_on_the_qubits_named(body, expected):
     program = measured(body)
     assert_gives(program, by_bits(expected))
     assert_same(distribution(qasm_run(program.to_qasm())), by_bits(expected))
+
+
+@pytest.mark.parametrize("name", ["turn", "halves", "by_roots", "by_logs", "undone", "thrice", "lowered"])
+def test_an_angle_at_mode_r_changes_while_the_block_does_not(name):
+    program = hybrid(f"""import "gates.pq"
+        qubit q; var m = false
+        invoke {{ RY(0.3)(q) }}
+        for i = 1 to 3 {{ invoke {{ {name}(i / 5)(q) }} }}
+        invoke {{ Meas(q, m) }}; output m""")
+    assert_gives(program, {(False,): cos(0.75) ** 2, (True,): sin(0.75) ** 2})
+    assert len(program.compile().blocks) == 3
+
+
+@pytest.mark.parametrize(
+    ("body", "expected"),
+    [
+        ("X(r[0]); repetition_round(3)(r, m)", {((True, False), False): 1}),
+        ("X(r[2]); repetition_round(3)(r, b, m[0])", {((True, False), False): 1}),
+        ("X(r[0]); repetition_round(3)(r, b, b)", {((False, False), False): 1}),
+        ("X(r[0]); read(r[0], b); Meas(r[0], m[0])", {((False, False), True): 1}),
+        ("H(r[0]); X(r[1]); compare(r[0], r[1], m); Meas(r[0], b)",
+         {((True, True), False): 0.5, ((False, False), True): 0.5}),
+    ],
+)  # fmt: skip
+def test_a_circuit_gives_its_bits_to_variables(body, expected):
+    program = hybrid(f"""import codes; import "gates.pq"
+        qubit r[3]; var m[2] = false; var b = false
+        invoke {{ {body} }}; output m, b""")
+    assert_gives(program, expected)
+    assert_same(distribution(qasm_run(program.to_qasm())), expected)
 
 
 @pytest.mark.parametrize("seed", range(25))
@@ -93,6 +129,11 @@ def test_a_false_term0_is_an_error_that_shows_both_files(reference):
         ("turn(r[0])(r[1])", "must be a boolean, an integer or a real"),
         ("rotate(1)", "must be a qubit or a register"),
         ("and_into(r[0])", "takes 3 qubits, and is given 1"),
+        *((f"var t = 1.0; {name}(t)(r[0])", "not only their angles") for name in NEED_VALUES),
+        ("read(r[0], m)", "gives 1 bit, and has 3 booleans"),
+        ("read(r[0], m[0]); turn(real(m[0]))(r[1])", "rule 2"),
+        ("read(r[0], m[0]); if m[0] { X(r[1]) }", "rule 3"),
+        ("read(r[0], true)", "a variable for its bits"),
         ("_last(r)", "not a gate or an imported circuit"),
         ("Meas(r[0], m[0]); maybe_flip(m[0])(r[1])", "rule 2"),
     ],

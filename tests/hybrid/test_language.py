@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import protoq
-from protoq.hybrid.checker import UNITARIES
+from protoq.hybrid.instructions import UNITARIES
 from tests.circuit.oracle import QISKIT, operator
 from tests.hybrid.exact import assert_gives, assert_same, distribution, hybrid
 from tests.hybrid.qasm_oracle import qasm_run
@@ -46,7 +46,7 @@ def test_an_expression_has_its_value_and_type_everywhere(keyword, expression, ex
     ("text", "expected"),
     [
         ("var s = 0; for i = 2 to 4 { s := s + i }; output s", {"s": 9}),
-        ("var s = 0; for i = 1 to 0 { s := 1 }; output s", {"s": 0}),
+        ("var s = 0; for i = 1 to s { s := 1 }; output s", {"s": 0}),
         ("var n = 2; for i = 1 to n { n := n + 1 }; output n", {"n": 4}),
         ("var x = 1.5; x := 2; output x", {"x": 2.0}),
         ("var x = 1; if x > 0 { var x = 5; x := 6 }; output x", {"x": 1}),
@@ -172,7 +172,7 @@ def test_a_static_fault_is_located(text, message):
 @pytest.mark.parametrize(
     ("text", "flag"),
     [
-        ("qubit r[1000]", "--max-memory"),
+        ("qubit r[1000]; invoke { T(r[0]) }", "--max-memory"),
         ("qubit r[10^30]", "--max-memory"),
         ("var m[10^13] = false", "--max-memory"),
         ("qubit q; invoke { for i = 1 to 10^4 { for j = 1 to 10^4 { H(q) } } }", "--max-gates"),
