@@ -58,7 +58,7 @@ def require_same_wires(left: Circuit, right: Circuit) -> None:
             f"the {name} takes {_wires(side.input_types)}, and gives {_wires(side.output_types)}"
             for name, side in (("left", left), ("right", right))
         ]
-        help_ = "where an export made an ancilla one more wire, `import` the file and give it `init0` and `term0`"
+        help_ = "if the last wires of the wider one are ancillas, as after an export, say so with `--ancillas`"
         wider = len(left.input_types) != len(right.input_types)
         raise ProtoqError("the two circuits do not have the same wires", notes=notes, help=help_ if wider else None)
 

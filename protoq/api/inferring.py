@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from protoq.api.report import Check
 from protoq.api.view import CircuitView, ClaimScope
 from protoq.circuit.circuit import Circuit
+from protoq.circuit.meta import with_ancillas
 from protoq.diagnostics import ProtoqError, Source, Span
 
 if TYPE_CHECKING:
@@ -66,10 +67,11 @@ class Inferring(CircuitView):
         span = _text(claim, "<claim>")
         return decide_type(self._circuit, span, _names(program), span)
 
-    def check_equal(self, other: CircuitView, *, within: float | None = None) -> Check:
+    def check_equal(self, other: CircuitView, *, within: float | None = None, ancillas: bool = False) -> Check:
         """Decide whether another circuit does the same up to a global phase, or is `within` a distance of doing so.
 
-        Wires are matched by position, however each circuit groups them.
+        Wires are matched by position, however each circuit groups them. With `ancillas`, the last qubits that one has
+        beyond the other's start in |0⟩ and must end there.
         """
         from protoq.api.claims import decide_by_position, require_error
 
@@ -77,7 +79,11 @@ class Inferring(CircuitView):
             raise ProtoqError(f"`check_equal` takes a circuit, and not `{type(other).__name__}`")
         error = None if within is None else require_error(within)
         claim = _text("left ~ right" if error is None else f"left ~[{error:g}] right", "<claim>")
-        return decide_by_position(self._circuit, other._circuit, claim, error)
+        left, right = self._circuit, other._circuit
+        if ancillas:
+            shared = min(len(left.input_types), len(right.input_types)), min(len(left.outputs), len(right.outputs))
+            left, right = with_ancillas(left, *shared), with_ancillas(right, *shared)
+        return decide_by_position(left, right, claim, error)
 
 
 def _infer(circuit: Circuit, assumption: Type | None, span: Span | None) -> Inference:

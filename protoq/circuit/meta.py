@@ -10,7 +10,19 @@ from protoq.circuit import gates
 from protoq.circuit.builder import Builder
 from protoq.circuit.circuit import Call, Circuit, Origin
 from protoq.circuit.counting import tally
-from protoq.circuit.shapes import BIT, QUBIT, PairShape, Shape, WireType, list_shape, qubits, same_shape, show_shape
+from protoq.circuit.gates import INIT0, TERM0
+from protoq.circuit.shapes import (
+    BIT,
+    QUBIT,
+    PairShape,
+    Shape,
+    WireType,
+    list_shape,
+    qubits,
+    same_shape,
+    show_shape,
+    tuple_shape,
+)
 from protoq.diagnostics import ProtoqError, plural
 from protoq.resources.limits import require_memory
 
@@ -93,6 +105,18 @@ def at_differences(length: int, first: int, second: int, gate: Circuit) -> Circu
     operands = tuple(compress(places, f"{first ^ second:b}"[::-1].encode().replace(b"0", b"\0")))
     actions = (gate.actions[0],) * len(operands)
     return Circuit(shape, shape, wires, len(wires), actions, operands, name=gate.name, origin=gate.origin)
+
+
+def with_ancillas(circuit: Circuit, inputs: int, outputs: int) -> Circuit:
+    """The circuit with the qubits after its first `inputs` started in |0⟩, and those after `outputs` ended there."""
+    started, ended = circuit.input_types[inputs:], circuit.output_types[outputs:]
+    if not (started or ended) or any(kind is not QUBIT for kind in started + ended):
+        return circuit
+    builder = Builder(tuple_shape(circuit.input_types[:inputs]))
+    wires = builder.call(circuit, [*builder.inputs, *(builder.gate(INIT0)[0] for _ in started)])
+    for wire in wires[outputs:]:
+        builder.gate(TERM0, wire)
+    return builder.finish(wires[:outputs])
 
 
 def _single(call: Call, input_shape: Shape, output_shape: Shape) -> Circuit:

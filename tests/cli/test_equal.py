@@ -50,3 +50,18 @@ def test_faults(cli, files):
     assert "`--right`" in cli("equal", "toffoli.qasm", "empty.pq").err
     assert cli("equal", "toffoli.qasm").status == 2
     assert cli("equal", "toffoli.qasm", "toffoli.pq", "--within", "nan").status == 2
+
+
+def test_an_exported_ancilla_is_one_again_where_the_user_says_so(cli, tmp_path):
+    header = 'OPENQASM 2.0; include "qelib1.inc";'
+    texts = {
+        "plain": "qreg q[2]; cz q[0], q[1];",
+        "clean": "qreg q[3]; cx q[0], q[2]; cz q[2], q[1]; cx q[0], q[2];",
+        "dirty": "qreg q[3]; cx q[0], q[2]; cz q[2], q[1];",
+    }
+    for name, text in texts.items():
+        (tmp_path / f"{name}.qasm").write_text(header + text)
+    plain, clean, dirty = (tmp_path / f"{name}.qasm" for name in texts)
+    assert "--ancillas" in cli("equal", plain, clean).err
+    assert cli("equal", plain, clean, "--ancillas").out.startswith("proved")
+    assert cli("equal", dirty, plain, "--ancillas").out.startswith("refuted")

@@ -32,6 +32,7 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--within", type=real_number(positive=False), metavar="E", help="allow this distance, as `~[E]` does"
     )
+    parser.add_argument("--ancillas", action="store_true", help="the wider side's last qubits start and end in 0")
     add_json(parser)
 
 
@@ -40,7 +41,7 @@ def run(arguments: Namespace) -> int:
     programs = {file: load(file) for file in dict(sides)}
     left = _circuit(programs[arguments.first], arguments.left, "--left")
     right = _circuit(programs[arguments.second], arguments.right, "--right")
-    check = left.check_equal(right, within=arguments.within)
+    check = left.check_equal(right, within=arguments.within, ancillas=arguments.ancillas)
     if arguments.json:
         terminal.say_json({"verdict": check.verdict} | ({"witness": list(check.witness)} if check.witness else {}))
     else:
