@@ -92,3 +92,9 @@ def test_bits(cli):
     assert cli("sim", "-e", "\\(a, b) -> (meas (X a), H b)", "--state").out == "10  0.707107 + 0i\n11  0.707107 + 0i\n"
     result = cli("sim", "-e", "\\q -> meas (RY (pi / 3) q)", "--expect", "Z + X")
     assert (result.out, "is a `Bit`" in result.err) == ("expectation  0.5\n", True)
+
+
+@pytest.mark.parametrize("angle", [1e-4, 1e-8, 1e-10])
+def test_a_tiny_amplitude_is_listed(angle):
+    amplitudes = protoq.loads(f"def main = box (RY {angle})").circuit().simulate(state=True).amplitudes
+    assert amplitudes["1"] == pytest.approx(np.sin(angle / 2), abs=1e-14)

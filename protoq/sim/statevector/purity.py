@@ -25,6 +25,8 @@ from protoq.sim.statevector.dense import Amplitudes, require_room
 _LOSING = FORGETTING | {gates.MEAS, gates.MEASURE}
 _MOST_BLAMED = 3
 _DECIMALS = 14
+_LEAST_AMPLITUDE = 1e-12
+"""Where nothing is measured or discarded. Otherwise the state itself is known only up to a negligible weight."""
 _BYTES_PER_LISTED = 400
 _OTHERWISE = "`--expect` gives the mean of an operator in any state, and `to_qobj` in Python the density matrix"
 
@@ -54,7 +56,7 @@ def pure_state(circuit: Circuit, input: str | None) -> dict[str, complex]:
     vector[states[heaviest]] = amplitudes[heaviest] / np.sqrt(weights[heaviest].sum())
     if not heaviest.all() and _weight_beside(vector, states, amplitudes, branches) > NEGLIGIBLE:
         raise _mixed("what is measured or discarded is entangled with it, so it differs from run to run", losing)
-    listed = np.flatnonzero(np.abs(vector) ** 2 > NEGLIGIBLE)
+    listed = np.flatnonzero(np.abs(vector) ** 2 > (NEGLIGIBLE if losing else _LEAST_AMPLITUDE**2))
     turn = abs(vector[listed[0]]) / vector[listed[0]] if losing else np.exp(1j * tally(circuit).phase)
     tidy = np.round(vector[listed] * turn, _DECIMALS) + (0.0 + 0.0j)
     return dict(zip(bit_strings(table[:, first[listed]]), tidy.tolist(), strict=True))
