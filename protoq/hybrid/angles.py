@@ -29,9 +29,7 @@ class Angles:
         arguments = [self._argument(argument, folder, certain) for argument in use.arguments]
         try:
             return use.build(arguments, lengths, use.span)
-        except ProtoqError as error:
-            if error.message != ValueNeededError().message:
-                raise
+        except ValueNeededError as error:
             needed = error.diagnostic.span
             changing = next(argument for argument in use.arguments if core.first_dynamic(argument))
             raise ProtoqError(

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from protoq.hybrid.arithmetic import DECISIVE, calculate
 from protoq.hybrid.core import Apply, Scalar
+
+_STEPS_TO_SETTLE = 32
 
 
 @dataclass(frozen=True)
@@ -58,15 +61,20 @@ class State:
         return State(dict(self.values), dict(self.facts))
 
     def settled(self, value: Held) -> Held:
-        known = self.facts.get(value.address, False) if isinstance(value, Bit) else None
-        return value if known is None else known
+        """A constant, if the facts readily make it one."""
+        if isinstance(value, Bit | Formula):
+            with suppress(UndecidedError, BeyondBitsError):
+                return self.decide(value, iter(range(_STEPS_TO_SETTLE)))
+        return value
 
     def decide(self, value: Held, steps: Iterator[object]) -> Scalar:
         """The value, or `UndecidedError` with a bit that it hangs on. Each part of a formula takes one of `steps`."""
-        if (value := self.settled(value)) is None or next(steps, None) is None:
+        if value is None or next(steps, None) is None:
             raise BeyondBitsError
         if isinstance(value, Bit):
-            raise UndecidedError(value)
+            if (fact := self.facts.get(value.address, False)) is None:
+                raise UndecidedError(value)
+            return fact
         if not isinstance(value, Formula):
             return value
         first = self.decide(value.operands[0], steps)
@@ -80,7 +88,7 @@ class State:
         if bit.address in self.facts:
             for cell, value in self.values.items():
                 if bit.address in _bits(value):
-                    self.values[cell] = self.facts[bit.address] if value == bit else None
+                    self.values[cell] = known if isinstance(known := self.settled(value), Scalar) else None
         self.facts[bit.address] = None
 
 
@@ -104,4 +112,8 @@ def merged(one: State, other: State, chooser: Bit | None) -> State:
 
 
 def _same(first: Held, second: Held) -> bool:
+    """Formulas share their parts, so they are compared only one level down."""
+    if isinstance(first, Formula) and isinstance(second, Formula):
+        pairs = zip(first.operands, second.operands, strict=True)
+        return first.node is second.node and all(one == other for one, other in pairs)
     return type(first) is type(second) and first == second

@@ -70,7 +70,7 @@ class Dependence:
             case core.Assign(place, value):
                 self._write(statement, place, Node(self._sources(value, place.index) + control, "write", place.span))
             case core.Declare(variable, _, value):
-                node = Node(self._sources(value) + control, "write", variable.span)
+                node = Node(self._sources(value) + control, "write", variable.argument or variable.span)
                 self.writes[statement] = self._latest[variable, None] = node
             case core.If():
                 self._branch(statement, control)

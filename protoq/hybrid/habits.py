@@ -18,12 +18,13 @@ _HINTS = {
     "mod": "write `%`",
     "**": "write `^` for a power",
     "elif elsif elseif": "write `else if`",
-    "then do :": "a body goes between braces, as in `if x { ... }`",
+    "then do": "a body goes between braces, as in `if x { ... }`",
+    ":": "a body goes between braces, and a name is given no type, since its value fixes that",
     "in ..": "write `for i = first to last { ... }`, which includes both bounds",
     "downto step by": _DOWN,
     "let int float real bool bit": "declare it with `var`, or with `const` if it never changes",
     "def fn fun func function proc procedure": "a procedure is written `def name(a, b) { ... }`",
-    "return": "`return value` is the last statement of a `def`",
+    "return": "`return` takes a value, and is the last statement of a `def`",
     "+= -= *= /= ++": "write the assignment in full, as in `x := x + 1`",
     "# //": "a comment starts with `--`",
     "measure": "write `Meas(q, x)`",
@@ -42,7 +43,8 @@ def with_hint(error: ProtoqError, text: str) -> ProtoqError:
     for found in tokens:
         # A word that ends its line, or that `=` follows, may well be a variable.
         named = found[0].isalpha() and re.match(r" *(\n|$|:?=)", text[found.end() :]) and found[0] != "return"
-        if (hint := _HINT_OF.get(found[0])) and not named:
+        declared = found[0].isalpha() and re.search(rf"\b(var|const|qubit|for|def) +{found[0]}\b", text)
+        if (hint := _HINT_OF.get(found[0])) and not named and not declared:
             place = Span(span.source, found.start(), found.end())
             return ProtoqError(f"unexpected `{found[0]}`", place, help=hint)
     if tokens and tokens[-1][0] == "=" and not error.diagnostic.help:

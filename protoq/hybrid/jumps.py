@@ -1,4 +1,4 @@
-"""Rewrites `break` and `continue` in a kernel's classical loops as flags, which the modes and hoisting can follow."""
+"""Rewrites `break` and `continue` as flags, which the modes, hoisting and an export to bits can follow."""
 
 from __future__ import annotations
 
@@ -25,22 +25,26 @@ def may_jump(body: Body) -> bool:
     return bool(_jumps(body))
 
 
-def without_jumps(body: Body) -> list[Statement]:
-    """A loop that holds a quantum instruction keeps its jumps, which are decided as it is unrolled."""
+def without_jumps(body: Body, keep_for: bool = False) -> list[Statement]:
+    """A loop that holds a quantum instruction keeps its jumps, which are decided as it is unrolled.
+
+    A `for` with a `break` becomes a `while`. With `keep_for` it idles through the passes that are left instead.
+    """
     rewritten: list[Statement] = []
     for statement in body:
         match statement:
             case core.If(_, then, otherwise):
-                rewritten.append(replace(statement, then=without_jumps(then), otherwise=without_jumps(otherwise)))
+                then, otherwise = without_jumps(then, keep_for), without_jumps(otherwise, keep_for)
+                rewritten.append(replace(statement, then=then, otherwise=otherwise))
             case core.For() | core.While():
-                loop = replace(statement, body=without_jumps(statement.body))
-                rewritten += _flagged(loop) if not loop.instruction and may_jump(loop.body) else [loop]
+                loop = replace(statement, body=without_jumps(statement.body, keep_for))
+                rewritten += _flagged(loop, keep_for) if not loop.instruction and may_jump(loop.body) else [loop]
             case _:
                 rewritten.append(statement)
     return rewritten
 
 
-def _flagged(loop: core.For | core.While) -> Body:
+def _flagged(loop: core.For | core.While, keep_for: bool) -> Body:
     spans = {jump.leaves: jump.span for jump in _jumps(loop.body)}
     flags = {leaves: _fresh("looping" if leaves else "passing", Type.BOOL, span) for leaves, span in spans.items()}
     raised = {leaves: [core.Declare(flag.variable, None, _truth(True, flag.span))] for leaves, flag in flags.items()}
@@ -49,7 +53,8 @@ def _flagged(loop: core.For | core.While) -> Body:
         return [replace(loop, body=body)]
     if isinstance(loop, core.While):
         return [*raised[True], core.While(_both(flags[True], loop.condition), body)]
-    # A `for` becomes a `while`, so that it does not idle through the passes that are left.
+    if keep_for:
+        return [*raised[True], replace(loop, body=[core.If(flags[True], body, [])])]
     span = loop.first.span.to(loop.last.span)
     counter, last = Read(loop.counter, None, loop.counter.span), _fresh("last", Type.INT, loop.last.span)
     advance = core.Assign(counter, Apply("+", (counter, Literal(1, Type.INT, span)), Type.INT, span))

@@ -18,11 +18,12 @@ from protoq.hybrid import core
 from protoq.hybrid.arithmetic import DECISIVE, calculate, checked_index
 from protoq.hybrid.bit_states import BeyondBitsError, Bit, Held, State, UndecidedError, formula, merged
 from protoq.hybrid.core import Body, Compiled, Expression, Read, Scalar, Statement
+from protoq.hybrid.jumps import without_jumps
 from protoq.hybrid.listing import Writer
 
 _MOST_STEPS = 200_000
 _STEPS_PER_INSTRUCTION = 10
-_MOST_NESTED = 12
+_MOST_NESTED = 32
 _CELLS_PER_STEP = 8
 _PLACEHOLDER = re.compile(r"<(\d+)>")
 
@@ -34,7 +35,7 @@ def write_plain(program: Compiled) -> list[list[str]] | None:
         return None
     writer = _PlainWriter(program)
     try:
-        writer.body(program.body)
+        writer.body(without_jumps(program.body, keep_for=True))
         declarations, spelt = writer.registers(outputs)
     except (BeyondBitsError, ProtoqError):
         return None
@@ -121,10 +122,7 @@ class _PlainWriter:
         self.depth += 1
         if self.depth > _MOST_NESTED:
             raise BeyondBitsError
-        try:
-            work()
-        except core.JumpTaken:
-            raise BeyondBitsError from None
+        work()
         self.depth -= 1
         lines, self.lines = self.lines, outer
         return ["  " + line for line in lines]
@@ -149,20 +147,10 @@ class _PlainWriter:
                 self.for_(statement)
             case core.While():
                 self.while_(statement)
-            case core.Jump(leaves):
-                raise core.JumpTaken(leaves)
             case core.Kernel(before, block, after):
                 self.body(before)
                 self.block(block)
                 self.body(after)
-
-    def breaks(self, body: Body) -> bool:
-        self.spend()
-        try:
-            self.body(body)
-        except core.JumpTaken as jump:
-            return jump.leaves
-        return False
 
     def for_(self, loop: core.For) -> None:
         first, last = int(self.value(loop.first)), int(self.value(loop.last))
@@ -170,8 +158,8 @@ class _PlainWriter:
             self.state.values[loop.counter, None] = number
             self.read.discard(loop.counter)
             before, start = self.saved(self.state), len(self.lines)
-            if self.breaks(loop.body):
-                return
+            self.spend()
+            self.body(loop.body)
             if number < last and loop.counter not in self.read and self.state == before:
                 # Every pass from here on is the same.
                 if lines := ["  " + line for line in self.lines[start:]]:
@@ -185,8 +173,9 @@ class _PlainWriter:
             except UndecidedError as undecided:
                 bit = undecided.bit
                 break
-            if not going or self.breaks(loop.body):
+            if not going:
                 return
+            self.body(loop.body)
         wanted = self.going_on(loop, bit)
         while True:
             head = self.saved(self.state)

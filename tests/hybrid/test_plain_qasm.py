@@ -38,6 +38,8 @@ def as_bits(expected):
         "for i = 1 to 3 { invoke { RY(t * i)(q); t := t / 2 } }; invoke { Meas(q, m[1]) }; output m, a",
         "for i = 1 to 1000 { invoke { RY(0.001)(q) } }; invoke { Meas(q, a) }; output a",
         "while true { k := k + 1; invoke { RY(t)(q) }; if k == 3 { break } }; invoke { Meas(q, a) }; output a",
+        "for i = 1 to 3 { invoke { RY(t * i)(q); Meas(q, a) }; if a { break }; invoke { X(p) } }\n"
+        "invoke { Meas(p, b) }; output a, b",
         FIRST + "if a && not b { invoke { H(q) } } else { invoke { X(q) } }; invoke { Meas(q, a) }; output a, b",
         FIRST + "var odd = a != b; if odd { invoke { H(q); Meas(q, m[0]) } }; output m, b",
         FIRST + "invoke { RY(a * pi / 3 + b * t)(q); Meas(q, a) }; var copy = b; output a, copy",
@@ -52,9 +54,13 @@ def test_qiskit_and_protoq_load_an_export_that_needs_only_bits(body):
     assert_same(marginal(text, len(next(iter(as_bits(expected))))), as_bits(expected), text)
 
 
-def test_qiskit_loads_teleportation_and_a_loop_on_a_measurement():
+def test_qiskit_loads_teleportation():
     assert qasm3.loads(protoq.load(ROOT / "examples/hybrid/teleportation.pqh").to_qasm()).num_qubits == 3
-    text = hybrid(HEADER + "while not a { k := k + 1; invoke { H(q); Meas(q, a) } }; output a").to_qasm()
+
+
+@pytest.mark.parametrize(("test", "ending"), [("not a", "skip"), ("true", "if a { break }")])
+def test_qiskit_loads_a_loop_on_a_measurement(test, ending):
+    text = hybrid(f"{HEADER}while {test} {{ k := k + 1; invoke {{ H(q); Meas(q, a) }}; {ending} }}; output a").to_qasm()
     (loop,) = qasm3.loads(text).get_instructions("while_loop")
     assert not loop.operation.condition[1] and loop.operation.blocks[0].count_ops() == {"h": 1, "measure": 1}
 
@@ -85,6 +91,8 @@ def _statements(rng, depth):
         lambda: rng.choice([f"{bit()} := {test()}", f"{bit()} := false", "t := t + 1", "k := 1 - k"]),
         lambda: f"if {test()} {{ {_statements(rng, depth - 1)} }} else {{ {_statements(rng, depth - 1)} }}",
         lambda: f"for i = 1 to 3 {{ {_statements(rng, 0)} }}",
+        lambda: f"for i = 1 to 2 {{ if {test()} {{ {rng.choice(['break', 'continue'])} }}; {_statements(rng, 0)} }}",
+        lambda: f"while b {{ {_statements(rng, 0)}; invoke {{ X(p); Meas(p, b) }} }}",
     ]
     return "; ".join(rng.choice(forms if depth else forms[:3])() for _ in range(rng.randint(1, 1 + depth)))
 

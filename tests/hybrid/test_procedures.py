@@ -133,6 +133,7 @@ def test_code_that_runs_on_both_sides_of_the_block_sees_one_draw():
         ("b := b and not b", "write `&&`"), ("b := b & b", "write `&&`"), ("if b {} elif b {}", "`else if`"),
         ("k += 1", "in full"), ("k := k ** 2", "write `^`"), ("k := k mod 2", "write `%`"), ("let x = 1", "`var`"),
         ("for i in 0 to 1 {}", "first to last"), ("for i = 3 downto 0 {}", "counts up"), ("# note", "`--`"),
+        ("var step = 1; k := step )", "unexpected `)`"), ("def f(a: int) {}", "given no type"),
         ("proc f(a) {}", "def name"), ("return 1", "of a `def`"), ("if k = 1 {}", "`==`"),
     ],
 )  # fmt: skip
