@@ -138,33 +138,32 @@ def routing(names=ROUTED):
         yield Row(f"CZ gates of {len(names)} circuits on {title}", measured, "at most 1; none above 1.2", met)
 
 
-def aer_outcomes(backend, schedule):
+def aer_outcomes(simulator, schedule):
     """Aer's model of the backend, on the same native gates and qubits. It has no decay while a qubit waits."""
     from qiskit import QuantumCircuit
-    from qiskit_aer import AerSimulator
 
-    native, shots = QuantumCircuit(backend.num_qubits, len(schedule.outputs)), 100_000
+    native, shots = QuantumCircuit(simulator.target.num_qubits, len(schedule.outputs)), 100_000
     for event in schedule._checked.timelines:
         name, on, angle = event.gate
         if name in ("SX", "X", "CZ", "RZ"):
             getattr(native, name.lower())(*[angle] * (name == "RZ"), *(int(qubit[1:]) for qubit in on))
     native.measure([int(qubit[1:]) for qubit in schedule.outputs], native.clbits)
-    simulator = AerSimulator.from_backend(backend, method="density_matrix", seed_simulator=0)
     return {key[::-1]: count / shots for key, count in simulator.run(native, shots=shots).result().get_counts().items()}
 
 
 def devices():
+    from qiskit_aer import AerSimulator
     from qiskit_ibm_runtime.fake_provider import FakeFez, FakeTorino
 
     circuits = {name: protoq.load(CORPUS / "qasmbench" / f"{name}.qasm").circuit() for name in ON_DEVICES}
     circuits["ghz_n4"] = protoq.loads("").circuit(f"map meas ({ghz(4)})")
     for backend in (FakeTorino(), FakeFez()):
-        gaps = {}
+        gaps, simulator = {}, AerSimulator.from_backend(backend, method="density_matrix", seed_simulator=0)
         with tempfile.TemporaryDirectory() as folder:
             chip = protoq.chip_from_qiskit(backend, Path(folder, "chip.toml"))
             for name, circuit in circuits.items():
                 schedule = circuit.schedule(chip)
-                ours, theirs = schedule.pulse().probabilities, aer_outcomes(backend, schedule)
+                ours, theirs = schedule.pulse().probabilities, aer_outcomes(simulator, schedule)
                 gaps[name] = max(abs(ours.get(key, 0) - theirs.get(key, 0)) for key in ours | theirs)
         worst = max(gaps, key=gaps.get)
         measured = f"at most {gaps[worst]:.4f} from Aer's `from_backend`, on {worst}"
