@@ -91,6 +91,7 @@ class _PlainWriter:
         return place.variable, index
 
     def body(self, body: Body) -> None:
+        self.spend()
         for statement in body:
             self.spend()
             self.deciding(partial(self.statement, statement))
@@ -158,7 +159,6 @@ class _PlainWriter:
             self.state.values[loop.counter, None] = number
             self.read.discard(loop.counter)
             before, start = self.saved(self.state), len(self.lines)
-            self.spend()
             self.body(loop.body)
             if number < last and loop.counter not in self.read and self.state == before:
                 # Every pass from here on is the same.
