@@ -4,6 +4,7 @@ import os
 import random
 import tempfile
 import time
+from importlib.util import find_spec
 from pathlib import Path
 from statistics import geometric_mean
 
@@ -152,6 +153,9 @@ def aer_outcomes(simulator, schedule):
 
 
 def devices():
+    if not find_spec("qiskit_ibm_runtime"):
+        yield Row("Outcomes on FakeTorino and FakeFez", "not measured: this needs qiskit-ibm-runtime", "", None)
+        return
     from qiskit_aer import AerSimulator
     from qiskit_ibm_runtime.fake_provider import FakeFez, FakeTorino
 
