@@ -46,6 +46,10 @@ class Evaluator(ABC):
     @abstractmethod
     def physical_qubit(self, index: int) -> Value: ...
 
+    def stored_copy(self, value: Bits) -> Bits:
+        """Without variables, no bit can change."""
+        return value
+
     def span(self, node: Any) -> Span | None:
         return span_of(self.text, node)
 
@@ -74,6 +78,15 @@ class Evaluator(ABC):
     def value(self, node: Any, expect: Callable[[Value], Any] | None = None) -> Any:
         found = self.located(node, self._value, node)
         return found if expect is None else self.located(node, expect, found)
+
+    def value_before(self, node: Any, later: Any) -> Value:
+        """A call in what is worked out later may write to the bits that this reads, so they are copied."""
+        value: Value = self.value(node)
+        return self.stored_copy(value) if isinstance(value, Bits) and _calls_something(later) else value
+
+    def values_in_turn(self, nodes: Sequence[Any]) -> list[Value]:
+        last = max((at for at, node in enumerate(nodes) if _calls_something(node)), default=0)
+        return [self.value_before(node, nodes[last] if at < last else None) for at, node in enumerate(nodes)]
 
     def place(self, node: Any) -> Value:
         """The value, with any bits that it names as themselves and not as what they are known to hold."""
@@ -107,13 +120,13 @@ class Evaluator(ABC):
             case ast.DurationLiteral(length, unit):
                 return Duration.of(length, unit.name)
             case ast.ArrayLiteral(items) | ast.DiscreteSet(items):
-                return [self.value(item) for item in items]
+                return self.values_in_turn(items)
             case ast.UnaryExpression(symbol, operand):
                 return self.unary(node, symbol.name, self.value(operand))
             case ast.BinaryExpression(symbol, left, right) if symbol.name in ("&&", "||"):
                 return self.logic(symbol.name, left, right)
             case ast.BinaryExpression(symbol, left, right):
-                return self.binary(node, symbol.name, self.value(left), self.value(right))
+                return self.binary(node, symbol.name, self.value_before(left, right), self.value(right))
             case ast.Cast(kind, operand):
                 return self.converted(self.value(operand), kind)
             case ast.SizeOf(target, dimension):
@@ -134,6 +147,9 @@ class Evaluator(ABC):
         is_old = self.text.version == 2
         if is_old and symbol == "^" and not (isinstance(left, Bits) or isinstance(right, Bits)):
             raise ProtoqError("`^` cannot be read as a power in a file that goes beyond OpenQASM 2", help="write `**`")
+        if symbol == "/":
+            left, right = (values.number(side) if isinstance(side, Bits) else side for side in (left, right))
+        self.doubt_size(node, symbol, left, right)
         if not (symbol == "/" and isinstance(left, int) and isinstance(right, int)):
             return self.arithmetic(values.binary, symbol, left, right)
         if is_old or self.real_division:
@@ -141,6 +157,17 @@ class Evaluator(ABC):
         quotient = numbers.calculate("/", left, right)
         assert isinstance(quotient, int)
         return numbers.with_rounding(quotient, self.span(node) if left % right else None)
+
+    def doubt_size(self, node: Any, symbol: str, left: Value, right: Value) -> None:
+        """Where the size of a type loses what its writer must have meant."""
+        if symbol == "<<" and isinstance(left, Bits) and len(left.word) == 1 and right != 0:
+            advice = "to make a number of it, cast it first, as in `int(b) << 1`"
+            warn("this shifts a single bit, which leaves 0", self.span(node), help=advice)
+        for sized, other in ((left, right), (right, left)) if symbol in ("==", "!=") else ():
+            width = len(sized.word) if isinstance(sized, Bits) and sized.signed else 0
+            if width and type(other) is int and other >> width - 1 == 1:
+                title = f"a signed integer of {plural(width, 'bit')} never equals {other}"
+                warn(title, self.span(node), help="to read bits as a number that is not negative, use `uint`")
 
     def logic(self, symbol: str, left: Any, right: Any) -> Value:
         first = self.value(left, values.truth)

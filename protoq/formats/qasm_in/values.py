@@ -168,14 +168,26 @@ def binary(symbol: str, left: Value, right: Value) -> Value:
         return _shifted(symbol, left, whole(right))
     if symbol in COMPARISONS:
         return from_truth(_compare(symbol, left, right))
-    sides = [side for side in (left, right) if isinstance(side, Bits)]
-    width = max(len(side.word) if isinstance(side, Bits) else _least_width(side) for side in (left, right))
-    bits = formulas.bitwise(symbol, resized(left, width), resized(right, width))
-    return Bits(bits, any(side.signed for side in sides), any(side.numeric for side in sides))
+    width, signed = _bitwise_type(left, right)
+    numeric = any(isinstance(side, Bits) and side.numeric for side in (left, right))
+    return Bits(formulas.bitwise(symbol, resized(left, width), resized(right, width)), signed, numeric or signed)
 
 
-def _least_width(value: Value) -> int:
-    return width_of(value) or whole(value).bit_length()
+def _bitwise_type(left: Value, right: Value) -> tuple[int, bool]:
+    """The width and whether it is signed, so that measured bits give the number that known ones would."""
+    sides = [(*_least_type(side), isinstance(side, Bits) or bool(width_of(side))) for side in (left, right)]
+    if all(is_sized for _, _, is_sized in sides):
+        return max(sides, key=lambda side: (side[0], not side[1]))[:2]
+    any_signed = any(signed for _, signed, _ in sides)
+    return max(width + (any_signed and not signed) for width, signed, _ in sides), any_signed
+
+
+def _least_type(value: Value) -> tuple[int, bool]:
+    if isinstance(value, Bits):
+        return len(value.word), value.signed
+    if width := width_of(value):
+        return width, isinstance(value, numbers.Whole) and value.signed
+    return whole(value).bit_length() + (whole(value) < 0), whole(value) < 0
 
 
 def _with_durations(symbol: str, left: Value, right: Value) -> Value:

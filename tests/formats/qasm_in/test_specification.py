@@ -74,6 +74,14 @@ def test_known_values(statements, fact):
         ("d = (int(c) << 1) > 7;", lambda n: n > 3),
         ("uint[3] v = c; d = (v << 1) == 4;", lambda n: n & 3 == 2),
         ("d = rotl(c, 1) == 1;", lambda n: n == 4),
+        ("d = (int[3](c) & 7) == 5;", lambda n: n == 5),
+        ("d = (int[3](c) | 4) > 0;", lambda n: n < 4),
+        ("d = (uint[3](c) ^ -1) == -7;", lambda n: n == 6),
+        ("d = (int[3](c) | uint[3](1)) == 7;", lambda n: n >= 6),
+        ("d = (uint[3](c) | int[8](-16)) == -13;", lambda n: n == 3),
+        ("def f(qubit a) -> bit { d = measure a; return d; } d = f(q[0]) ^ f(q[1]);", lambda n: n & 3 in (1, 2)),
+        ("def f(qubit a) -> bit { d = measure a; return d; } array[bit, 2] a = {f(q[0]), f(q[1])}; d = a[0];",
+         lambda n: n & 1),
         ("bit b = 0; if (c[0]) b = 1; else d = !b; d ^= b && c[1];", lambda n: not n & 1 or n & 2),
         ("bit b = 1; for int i in [1:3] { d ^= b; b = c[0]; }", lambda n: True),
         ("bit b; for int i in [1:1001] { b = ~b; } d = b & c[1];", lambda n: n & 2),
@@ -81,7 +89,7 @@ def test_known_values(statements, fact):
         ("uint[2] v = 1; v[1] = measure q[0]; d = v == 3;", lambda n: n & 1),
         ("array[bit, 2] a = {c[0], c[1]}; a = a[{1, 0}]; d = a[1] && !a[0];", lambda n: n & 3 == 1),
     ],
-)
+)  # fmt: skip
 def test_what_is_known_of_bits_ends_at_a_measurement(statements, truth):
     circuit = read(f"qubit[3] q; output bit[3] c; output bit d; h q; c = measure q; {statements}")
     expected = Counter({f"{n:03b}"[::-1] + str(int(bool(truth(n)))): 1 / 8 for n in range(8)})
@@ -115,6 +123,9 @@ def test_outputs(body, expected):
         ("for int i in [1:3] { rx(i / 4) q[0]; }", "drops its remainder"),
         ("float t = (1 + 3 / 2) * pi;", "drops its remainder"),
         ("pow(1 / 2) @ x q[0];", "drops its remainder"),
+        ("uint[4] a = 1; a[3] = 1; rx(pi * (a / 2)) q[0];", "drops its remainder"),
+        ("bit[2] c = measure q; if (int[2](c) == 3) x q[0];", "never equals 3"),
+        ("bit[2] c = measure q; if ((c[1] << 1 | c[0]) == 3) x q[0];", "shifts a single bit"),
         ("ctrl @ U(1, 0, 0) q[0], q[1];", "global phase of `U`"),
         ("gate g a { inv @ u2(1, 0) a; } gate f a { g a; } negctrl @ f q[0], q[1];", "global phase of `U`"),
         ("pow(0.5) @ U(pi, 0, pi) q[0];", "global phase of `U`"),
