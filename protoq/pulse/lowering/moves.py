@@ -47,6 +47,7 @@ class Fence(NamedTuple):
 
     slots: tuple[int, ...]
     bits: tuple[int, ...] = ()
+    """A negative one stands for a wire that is not placed."""
 
 
 class Compute(NamedTuple):

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections import deque
-from collections.abc import Iterable, Sequence
+from collections import defaultdict, deque
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from protoq.circuit import gates
@@ -87,15 +87,7 @@ class Translation(ABC):
         place = {slot: number for number, slot in enumerate(sorted(self.active()))}
         moves = self.moves
         if len(place) < self.width:
-            moves = [
-                moved(
-                    Fence(tuple(filter(place.__contains__, move.slots)), move.bits)
-                    if isinstance(move, Fence)
-                    else move,
-                    place,
-                )
-                for move in moves
-            ]
+            moves = [moved(move, place) for move in _without_idle_slots(moves, self.active())]
 
         def wire(old: Wire) -> Wire:
             return place.get(old, Idle(old if old < len(self.inputs) else None)) if isinstance(old, int) else old
@@ -202,3 +194,17 @@ class Translation(ABC):
         if known:
             self.moves.append(Turn(slot, X))
         (self.dirty if known is None else self.clean).append(slot)
+
+
+def _without_idle_slots(moves: Sequence[Move], active: set[int]) -> Iterator[Move]:
+    """An idle slot still passes a wait on from one barrier to the next, so a bit of its own stands in for it."""
+    fences: defaultdict[int, set[int]] = defaultdict(set)
+    for number, fence in enumerate({move for move in moves if isinstance(move, Fence)}):
+        for slot in set(fence.slots) - active:
+            fences[slot].add(number)
+    for move in moves:
+        if isinstance(move, Fence):
+            bits = (*move.bits, *(~slot for slot in move.slots if len(fences[slot]) > 1))
+            yield Fence(tuple(filter(active.__contains__, move.slots)), bits)
+        else:
+            yield move

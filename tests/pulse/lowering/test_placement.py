@@ -54,6 +54,13 @@ def test_a_barrier_keeps_gates_apart_and_makes_wires_wait():
     assert [after_reading.schedule(policy=policy).duration_ns for policy in ("asap", "alap")] == [1000, 1000]
 
 
+@pytest.mark.parametrize("options", [{}, {"defer": True}, {"policy": "alap"}])
+def test_an_idle_wire_passes_a_wait_from_one_barrier_to_the_next(options):
+    chain = "qubit[4] q; delay[1us] q[0]; barrier q[0], q[1]; barrier q[1], q[2]; barrier q[2], q[3]; x q[3];"
+    schedule = qasm(chain).schedule(**options)
+    assert (schedule.duration_ns, len(schedule.timelines)) == (1020, 2)
+
+
 def test_a_delay_in_dt(tmp_path):
     source = qasm("bit c; x $0; delay[160dt] $0; c = measure $0;")
     assert source.schedule(write_chip(tmp_path, [""], {}, "dt_ns = 0.25")).duration_ns == 20 + 40 + 500
