@@ -2,11 +2,13 @@
 
 import json
 from collections.abc import Iterator
+from itertools import count
 from math import pi
 from pathlib import Path
 
 import protoq
 from benchmarks.measuring import Row, best_time, faster, python, under, within
+from protoq.cli.editor.analysis import analyse
 
 ROUNDS, WIDTH = 5_000, 100
 EXAMPLES = Path(__file__).parent.parent / "examples"
@@ -177,17 +179,33 @@ def growth() -> Iterator[Row]:
     yield Row("From 10^6 to 10^7 gates", measured, "linear: at most 12 times", max(time, memory) <= 12)
 
 
-def checking() -> Iterator[Row]:
-    def program(lines: int) -> str:
-        definition = "def f{n} k (a, b) =\n  let (a, b) = CNOT (H a, RZ (pi / 2 ^ k) b) in\n"
-        definition += "  if k == 0 then (a, b)\n  else f{before} (k - 1) (T b, a)\n"
-        return "".join(definition.format(n=n, before=max(n - 1, 0)) for n in range(lines // 4))
+def chained(lines: int) -> str:
+    """A program in which each definition calls the one before."""
+    definition = "def f{n} k (a, b) =\n  let (a, b) = CNOT (H a, RZ (pi / 2 ^ k) b) in\n"
+    definition += "  if k == 0 then (a, b)\n  else f{before} (k - 1) (T b, a)\n"
+    return "".join(definition.format(n=n, before=max(n - 1, 0)) for n in range(lines // 4))
 
-    short, long = program(2_000), program(20_000)
+
+def checking() -> Iterator[Row]:
+    short, long = chained(2_000), chained(20_000)
     large, small = best_time(lambda: protoq.loads(long)), best_time(lambda: protoq.loads(short))
     yield within("Checking 20,000 lines", large, "2,000 lines", small, 12)
 
 
+def editing() -> Iterator[Row]:
+    """The edit is to the definition that all the others need, and moves every line."""
+    text, edits = chained(2_000), count(1)
+    analysis = analyse(text, "main.pq", None, None)
+
+    def edit() -> None:
+        nonlocal analysis
+        analysis = analyse(text.replace("H a", "S (H a)" + "\n" * next(edits), 1), "main.pq", None, analysis)
+        assert not analysis.faults
+
+    again, whole = best_time(edit, 9), best_time(lambda: protoq.loads(text))
+    yield within("The language server, after an edit in 2,000 lines", again, "a whole check", whole, 0.1)
+
+
 def run() -> Iterator[Row]:
-    for part in (ladder, fourier, indexed_fourier, neighbours, whole_process, growth, checking):
+    for part in (ladder, fourier, indexed_fourier, neighbours, whole_process, growth, checking, editing):
         yield from part()

@@ -13,10 +13,12 @@ from protoq.formats.readers import FORMATS, language_of_source, read_circuit
 from protoq.lang import types
 from protoq.lang.core import Primitive
 from protoq.lang.faults import LIBRARY
+from protoq.lang.log import ErrorLog
 from protoq.lang.module import Module, check_module
 from protoq.lang.scope import Scope, built_in_scope
 from protoq.lang.syntax import surface
-from protoq.lang.syntax.parser import parse_module
+from protoq.lang.syntax.recovery import read_module
+from protoq.lang.typing.memory import Memory
 from protoq.resources.limits import collector_paused
 from protoq.resources.progress import progress
 from protoq.text.files import read_source
@@ -82,30 +84,44 @@ class Loader:
         self._modules: dict[Path, Module] = {}
         self._texts: dict[Path, str] = {}
         self._under_way: dict[Path, str] = {}
+        self._all_sound = True
 
     def is_current(self) -> bool:
-        """Whether every `.pq` file imported so far still has the text that it had."""
+        """Whether every import so far was sound, and every file still has the text that it had."""
         try:
-            return all(read_source(path).text == text for path, text in self._texts.items())
+            return self._all_sound and all(read_source(path).text == text for path, text in self._texts.items())
         except ProtoqError:
             return False
 
-    def module(self, source: Source, outer: Scope | None = None) -> Module:
+    def module(self, source: Source) -> Module:
+        return self._sound(self.examine(source))
+
+    def declare(self, declarations: Sequence[surface.Declaration], outer: Scope) -> Module:
+        return self._sound(check_module(declarations, outer, self._names, self._lenient))
+
+    def _sound(self, module: Module) -> Module:
+        return (module.with_claims_checked() if module.errors and not self._lenient else module).sound()
+
+    def examine(
+        self, source: Source, declarations: Sequence[surface.Declaration] | None = None, memory: Memory | None = None
+    ) -> Module:
+        """A module with its errors in it. An editor has parsed it already, and remembers its last check."""
         path = source.path.resolve() if source.path else None
         if path is not None:
             self._under_way[path] = source.name
         try:
             with progress(f"checking {source.name}"), collector_paused():
-                return self.declare(parse_module(source), outer or _outer_scope(path, self._lenient))
+                declarations = read_module(source) if declarations is None else declarations
+                return check_module(declarations, _outer_scope(path, self._lenient), self._names, self._lenient, memory)
         finally:
             if path is not None:
                 del self._under_way[path]
 
-    def declare(self, declarations: Sequence[surface.Declaration], outer: Scope) -> Module:
-        return check_module(declarations, outer, self._names, self._lenient)
-
     def import_module(self, target: str, quoted: bool, span: Span) -> Module:
         """A module of the standard library, or a quoted path from the file that `span` is in."""
+        return self._import(target, quoted, span).sound()
+
+    def _import(self, target: str, quoted: bool, span: Span) -> Module:
         if not quoted:
             if target not in (known := library_names()):
                 beside = (span.source.folder / f"{target.removesuffix('.pq')}.pq").is_file()
@@ -119,23 +135,38 @@ class Loader:
             cycle = [*list(self._under_way.values())[list(self._under_way).index(path) :], self._under_way[path]]
             raise ProtoqError("these files import each other in a cycle", span, notes=[" imports ".join(cycle)])
         if path not in self._modules:
-            self._modules[path], self._texts[path] = self.module(source), source.text
+            self._modules[path], self._texts[path] = self.examine(source), source.text
         return self._modules[path]
 
-    def _names(self, declaration: surface.Import) -> Scope:
+    def _names(self, declaration: surface.Import, log: ErrorLog) -> Scope:
+        sound, self._all_sound = self._all_sound, False
+        names, errors = self._brought(declaration)
+        for error in errors:
+            log.add(declaration.span, error)
+        self._all_sound = sound and not errors
+        return names
+
+    def _brought(self, declaration: surface.Import) -> tuple[Scope, list[ProtoqError]]:
         target, span = declaration.target.text, declaration.target.span
         alias = declaration.alias.text if declaration.alias else None
         match Path(target).suffix.lower() if declaration.quoted else ".pq":
             case ".pq":
-                return self.import_module(target, declaration.quoted, span).exports.exported(alias)
+                module = self._import(target, declaration.quoted, span)
+                return module.exports.exported(alias), [entry.error for entry in module.errors]
             case ".sg":
-                return signe_names(_read_import(target, span)).exported(alias)
-        source = _read_import(target, span)
+                return signe_names(self._read(target, span)).exported(alias), []
+        source = self._read(target, span)
         if (language := language_of_source(source)) not in FORMATS:
             raise ProtoqError(f"cannot import `{target}`", span, help=f"a path to import ends in one of {IMPORTABLE}")
         if alias is None:
             raise ProtoqError("this circuit needs a name", span, help=f'write `import "{target}" as c`')
-        return Scope({alias: file_constant(source, language, alias, span)})
+        return Scope({alias: file_constant(source, language, alias, span)}), []
+
+    def _read(self, target: str, span: Span) -> Source:
+        source = _read_import(target, span)
+        assert source.path is not None
+        self._texts[source.path.resolve()] = source.text
+        return source
 
 
 def _read_import(target: str, span: Span) -> Source:

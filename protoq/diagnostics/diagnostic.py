@@ -22,6 +22,8 @@ class Diagnostic:
     help: str | None = None
     notes: tuple[str, ...] = ()
     severity: str = "error"
+    further: tuple[Diagnostic, ...] = ()
+    """The independent errors that the same work found after this one."""
 
     @property
     def span(self) -> Span | None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Self
 
@@ -12,7 +12,10 @@ from protoq.diagnostics.source import Span
 
 
 class ProtoqError(Exception):
-    """A fault in a program or its input. `str(error)` is the message that the command line prints."""
+    """A fault in a program or its input. `str(error)` is the message that the command line prints.
+
+    Where there are several faults, that has them all, `errors` has each, and the other attributes are the first's.
+    """
 
     def __init__(
         self,
@@ -48,6 +51,19 @@ class ProtoqError(Exception):
         span = self.diagnostic.span
         return span.source.position(span.start)[1] if span else None
 
+    @property
+    def errors(self) -> tuple[ProtoqError, ...]:
+        """Each independent error that was found, in the order of the text."""
+        if not self.diagnostic.further:
+            return (self,)
+        first = self._with(replace(self.diagnostic, further=()))
+        return (first, *(ProtoqError(one.title)._with(one) for one in self.diagnostic.further))
+
+    def _with(self, diagnostic: Diagnostic) -> Self:
+        other = type(self).__new__(type(self), *self.args)
+        other.__dict__.update(self.__dict__, diagnostic=diagnostic)
+        return other
+
     def at(self, span: Span, label: str = "") -> Self:
         """Make `span` the place at fault, and keep the present labels as the explanation."""
         if all(known.span != span for known in self.diagnostic.labels):
@@ -60,6 +76,12 @@ class ProtoqError(Exception):
 
 class LimitError(ProtoqError):
     """The work would pass one of the limits. The message names the flag that raises it."""
+
+
+def together(errors: Sequence[ProtoqError]) -> ProtoqError:
+    """One error to raise for several, of the class of the first."""
+    first, *rest = (one for error in errors for one in error.errors)
+    return first._with(replace(first.diagnostic, further=tuple(error.diagnostic for error in rest)))
 
 
 def did_you_mean(name: str, known: Iterable[str]) -> str | None:

@@ -14,7 +14,7 @@ _ANSI = {"error": "1;31", "warning": "1;33", "margin": "1;34", "bold": "1", "hel
 
 
 def render(diagnostic: Diagnostic, colour: bool = False) -> str:
-    return "\n".join(_Layout(diagnostic, colour).lines())
+    return "\n\n".join("\n".join(_Layout(one, colour).lines()) for one in (diagnostic, *diagnostic.further))
 
 
 def printable(text: str) -> str:

@@ -57,7 +57,7 @@ def read_import(text: str) -> surface.Import:
 @cache
 def item_function() -> Entity:
     declarations = parse_module(Source.of(_ITEM_SOURCE, "<list>"))
-    return check_module(declarations, built_in_scope(), lambda _: Scope()).exports.values["item"]
+    return check_module(declarations, built_in_scope(), lambda *_: Scope()).exports.values["item"]
 
 
 def item(items: surface.Expression, index: int, value: object) -> surface.Expression:

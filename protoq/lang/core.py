@@ -5,7 +5,7 @@ Every name is resolved, and every `lift` and `force` is explicit.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,7 +13,7 @@ from protoq.circuit.gates import Gate
 from protoq.diagnostics import Span
 from protoq.lang.nodes import node
 from protoq.lang.types import Constructor, Scheme
-from protoq.lang.unify import Type
+from protoq.lang.unify import Type, Variable
 
 
 @dataclass(eq=False, repr=False)
@@ -25,8 +25,19 @@ class Definition:
     comment: str = ""
     lengths: tuple[int, ...] = ()
     """Those of the lists in its first parameter, where its annotations give them as numbers."""
+    guessed: bool = False
+    """It has an error or needs something that has, so its scheme may allow more than it should."""
+    outward: Hashable = None
+    """What `typing/memory.py` compares, once that has been worked out."""
     body: Term = field(init=False)
     scheme: Scheme = field(init=False)
+
+
+def stand_in(name: str, span: Span) -> Definition:
+    """For a name whose declaration has an error, or is missing. It fits every use."""
+    definition = Definition(name, span, guessed=True)
+    definition.scheme = Scheme(Variable())
+    return definition
 
 
 @node

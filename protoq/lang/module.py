@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+import re
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Literal
@@ -10,23 +11,26 @@ from typing import TYPE_CHECKING, Literal
 from protoq.circuit.circuit import Circuit
 from protoq.circuit.unknowns import Unknown
 from protoq.diagnostics import Label, ProtoqError, Span
+from protoq.diagnostics.errors import together
 from protoq.lang import core, types
 from protoq.lang.faults import checking
-from protoq.lang.scope import Scope, merge_imports
+from protoq.lang.log import ErrorLog, FollowOnError, Logged
+from protoq.lang.naming import Importer, surroundings
+from protoq.lang.scope import Scope
 from protoq.lang.syntax import surface
 from protoq.lang.type_text import show_scheme
-from protoq.lang.typing.declarations import Declarer, require_distinct
+from protoq.lang.typing.declarations import defined_twice
 from protoq.lang.typing.definitions import Definer, Pending
+from protoq.lang.typing.memory import Memory, meaning
 from protoq.lang.typing.mismatches import mismatch
 from protoq.lang.typing.subjects import Argument, as_circuit, as_specification, default_to_qubits, family_member
-from protoq.lang.unify import Type, UnificationError, unify
+from protoq.lang.unify import Type, UnificationError, Variable, unify
 from protoq.text.outline import comment_above
 
 if TYPE_CHECKING:
     from protoq.verify.claims.syntax import Names
 
-Importer = Callable[[surface.Import], Scope]
-"""Gives the names that an import brings, already under its alias."""
+_WORD = re.compile(r"[^\W\d][\w']*(?:\.~?[^\W\d][\w']*)*")
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,21 @@ class Module:
     checks: Sequence[surface.Check] = ()
     mentions: Sequence[tuple[Span, core.Binder]] = ()
     lenient: bool = False
+    errors: Sequence[Logged] = ()
+    """A module that has any can be described, and not run."""
+    unread: Sequence[Span] = ()
+    """The faulty definitions whose local names are not all in `mentions`."""
+
+    def sound(self) -> Module:
+        """This module, unless it has errors: they are then raised together."""
+        ErrorLog(self.errors).raise_any()
+        return self
+
+    def with_claims_checked(self, memory: Memory | None = None) -> Module:
+        """The same, with the errors of its `check` and `stabilizer` declarations too."""
+        log = ErrorLog(self.errors)
+        self._claims(log, memory)
+        return replace(self, errors=list(log))
 
     def expression(self, expression: surface.Expression) -> core.Definition:
         """An expression as a definition without a name."""
@@ -60,25 +79,53 @@ class Module:
 
     def claims(self) -> list[Claim]:
         """The module's `check` declarations, with their subjects type-checked and their types parsed."""
-        if not self.checks and not self.exports.stabilizers:
-            return []
+        claims = self._claims(log := ErrorLog(), None)
+        log.raise_any()
+        return claims
+
+    def _claims(self, log: ErrorLog, memory: Memory | None) -> list[Claim]:
+        claims: list[Claim] = []
+        work: list[tuple[Span, Callable[[], Claim | None]]] = [
+            *((named.span, partial(self._check_type, named.span)) for named in self.exports.stabilizers.values()),
+            *((check.span, partial(self._claim, check)) for check in self.checks),
+        ]
+        passed = {}
+        for span, check in work:
+            meanings = {name: meaning(self.scope, name) for name in self._words(span)} if memory else {}
+            with log.catching(span):
+                if not (memory and memory.claims.get(span) == meanings):
+                    claims += filter(None, [check()])
+                passed[span] = meanings
+        if memory:
+            memory.claims = passed
+        return claims
+
+    def _claim(self, check: surface.Check) -> Claim:
+        if isinstance(check.claim, Span):
+            subject = self._elaborate([check.subject], "check")[0]
+            self._check_type(check.claim)
+            return Claim(check.span, subject, check.claim)
+        left, right = self._elaborate([check.subject, check.claim], "contract" if check.contract else "check")
+        return Claim(check.span, left, right, check.within and self.number(check.within), check.contract)
+
+    def _check_type(self, claim: Span) -> None:
         from protoq.verify.claims.syntax import check_names
 
-        for named in self.exports.stabilizers.values():
-            check_names(named.span, named.names)
-        claims = []
-        for check in self.checks:
-            if isinstance(check.claim, Span):
-                claims.append(Claim(check.span, self._elaborate([check.subject], "check")[0], check.claim))
-                check_names(check.claim, self.claim_names())
-            elif check.contract:
-                left, right = self._elaborate([check.subject, check.claim], "contract")
-                claims.append(Claim(check.span, left, right, contract=True))
-            else:
-                left, right = self._elaborate([check.subject, check.claim], "check")
-                within = None if check.within is None else self.number(check.within)
-                claims.append(Claim(check.span, left, right, within=within))
-        return claims
+        try:
+            check_names(claim, self.claim_names())
+        except ProtoqError as error:
+            if (place := error.diagnostic.span) and _WORD.fullmatch(place.text) and self.scope.has_lost(place.text):
+                raise FollowOnError from None
+            raise
+
+    def _words(self, span: Span) -> set[str]:
+        """The names that a claim may need, through other `stabilizer` declarations too."""
+        words, pending = set[str](), [span]
+        while pending:
+            found = set(_WORD.findall(pending.pop().text)) - words
+            words |= found
+            pending += [self.scope.stabilizers[word].span for word in found & self.scope.stabilizers.keys()]
+        return words
 
     def claim_names(self) -> Names:
         """What a stabilizer type may mention: `stabilizer` declarations, and definitions where it takes a number."""
@@ -119,25 +166,39 @@ class Module:
         self, expressions: Sequence[surface.Expression], role: Literal["value", "circuit", "check", "contract"]
     ) -> list[core.Definition]:
         """Several expressions are the sides of `~`, which get one type, or of `|=`."""
-        definer = Definer(self.scope, {}, self.lenient)
+        definer = Definer(self.scope, {}, self.lenient, ErrorLog())
         group: list[Pending] = []
         with checking(expressions[0].span):
             for expression in expressions:
-                inference, definition = definer.inference(), core.Definition("", expression.span)
-                definition.body, type_ = inference.infer(expression)
-                if role == "contract" and group:
-                    definition.body, type_ = as_specification(
-                        definition.body, type_, expressions[0].span, group[0].type
-                    )
-                elif role != "value":
-                    definition.body, type_ = as_circuit(inference, expression, definition.body, type_)
-                    if group:
-                        _same_type(group[0], type_, expression.span)
-                group.append(Pending(definition, inference, type_, 0))
-            if role != "value":
+                member = Pending(core.Definition("", expression.span), definer.inference(), Variable(), 0)
+                group.append(member)
+                try:
+                    _infer_side(group, expression, role)
+                except ProtoqError as error:
+                    unknown = [found for side in group for found in side.inference.unknown.values()]
+                    raise together([*unknown, member.inference.explained(error)]) from None
+            guessed = any(member.inference.guessed for member in group)
+            if role != "value" and not guessed:
                 default_to_qubits(group[0].type, always=role != "circuit")
             definer.generalise(group)
+        definer.log.raise_any()
+        if guessed:
+            raise FollowOnError
         return [member.definition for member in group]
+
+
+def _infer_side(group: Sequence[Pending], expression: surface.Expression, role: str) -> None:
+    """Fill in the last of the group."""
+    first, last = group[0], group[-1]
+    body, type_ = last.inference.infer(expression)
+    if role != "value" and not any(member.inference.guessed for member in group):
+        if role == "contract" and last is not first:
+            body, type_ = as_specification(body, type_, first.definition.span, first.type)
+        else:
+            body, type_ = as_circuit(last.inference, expression, body, type_)
+            if last is not first:
+                _same_type(first, type_, expression.span)
+    last.definition.body, last.type = body, type_
 
 
 def _same_type(first: Pending, type_: Type, span: Span) -> None:
@@ -149,42 +210,49 @@ def _same_type(first: Pending, type_: Type, span: Span) -> None:
 
 
 def check_module(
-    declarations: Sequence[surface.Declaration], outer: Scope, importer: Importer, lenient: bool = False
+    declarations: Sequence[surface.Declaration],
+    outer: Scope,
+    importer: Importer,
+    lenient: bool = False,
+    memory: Memory | None = None,
 ) -> Module:
-    """Own names hide those of imported files, which hide those of the standard library, which hide `outer`."""
-    scope, own = outer.copy(), Scope()
-    imports = [(found, importer(found)) for found in declarations if isinstance(found, surface.Import)]
-    for quoted in (False, True):
-        scope.extend(merge_imports((found.span, names) for found, names in imports if found.quoted == quoted))
-    require_distinct(_value_names(declarations))
+    """Check every declaration but the claims, whatever errors the others have. Own names hide all others."""
+    log = ErrorLog()
     with checking(None):
-        Declarer(scope, own, declarations).run()
-        written = {
-            core.Definition(found.name.text, found.name.span, comment_above(found.span)): found
-            for found in declarations
-            if isinstance(found, surface.Definition)
-        }
+        scope, own, stand_ins = surroundings(declarations, outer, importer, log, memory)
+        written = _definitions(declarations, memory)
         own.values.update({definition.name: definition for definition in written})
-        _declare_stabilizers(declarations, scope, own)
+        own.extend(stand_ins)
+        _declare_stabilizers(declarations, scope, own, log)
         scope.extend(own)
-        definer = Definer(scope, written, lenient)
+        definer = Definer(scope, written, lenient, log, memory)
         definer.run()
     checks = [found for found in declarations if isinstance(found, surface.Check)]
-    return Module(scope, own, checks, definer.mentions, lenient)
+    return Module(scope, own, checks, definer.mentions, lenient, list(log), definer.unread)
 
 
-def _value_names(declarations: Sequence[surface.Declaration]) -> Iterator[surface.Name]:
-    for declaration in declarations:
-        if isinstance(declaration, surface.Definition | surface.Gate):
-            yield declaration.name
-        elif isinstance(declaration, surface.Data):
-            yield from (variant.name for variant in declaration.variants)
+def _definitions(
+    declarations: Sequence[surface.Declaration], memory: Memory | None
+) -> dict[core.Definition, surface.Definition]:
+    known = memory.definitions if memory else {}
+    written = {
+        known.get(found) or core.Definition(found.name.text, found.name.span, comment_above(found.span)): found
+        for found in declarations
+        if isinstance(found, surface.Definition)
+    }
+    if memory:
+        memory.definitions, memory.checked = {found: definition for definition, found in written.items()}, []
+        memory.groups = {definition: group for definition, group in memory.groups.items() if definition in written}
+    return written
 
 
-def _declare_stabilizers(declarations: Sequence[surface.Declaration], scope: Scope, own: Scope) -> None:
+def _declare_stabilizers(declarations: Sequence[surface.Declaration], scope: Scope, own: Scope, log: ErrorLog) -> None:
     if declared := [found for found in declarations if isinstance(found, surface.Stabilizer)]:
         from protoq.verify.claims.syntax import NamedType
 
-        require_distinct(found.name for found in declared)
-        names = Module(scope, own).claim_names()
-        own.stabilizers.update({found.name.text: NamedType(found.type, names) for found in declared})
+        names, seen = Module(scope, own).claim_names(), dict[str, surface.Name]()
+        for found in declared:
+            if (first := seen.setdefault(found.name.text, found.name)) is found.name:
+                own.stabilizers[first.text] = NamedType(found.type, names)
+            else:
+                log.add(found.span, defined_twice(first, found.name))

@@ -5,12 +5,15 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cache
 from typing import TYPE_CHECKING, TypeVar
 
 from protoq.diagnostics import Label, ProtoqError, Span, did_you_mean
 from protoq.lang import builtins
 from protoq.lang.core import Entity
 from protoq.lang.faults import LIBRARY
+from protoq.lang.foreign import foreign_advice
+from protoq.lang.log import ErrorLog, FollowOnError
 from protoq.lang.syntax import surface
 from protoq.lang.types import TypeName
 from protoq.lang.unify import Type, Variable
@@ -28,6 +31,8 @@ class Alias:
     type: Type
     comment: str
     span: Span
+    guessed: bool = False
+    """It stands in for a type whose declaration has an error."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -41,6 +46,8 @@ class Scope:
     """Names that two imports bring, with those imports. Only using such a name is an error."""
     withheld: dict[str, str] = field(default_factory=dict)
     """Names that an imported file defines but cannot export, with the advice to give if one is used."""
+    lost: set[str] = field(default_factory=set)
+    """Names that a faulty declaration or import may have been meant to bring. `*` is any, and `m.*` any after `m.`."""
 
     def copy(self) -> Scope:
         scope = Scope()
@@ -56,6 +63,7 @@ class Scope:
             del self.ambiguous[name]
         self.ambiguous.update(other.ambiguous)
         self.withheld.update(other.withheld)
+        self.lost.update(other.lost)
 
     def beyond(self, base: Scope) -> Scope:
         """The names that mean something else here than in `base`."""
@@ -78,21 +86,31 @@ class Scope:
         def rename(names: Mapping[str, Item]) -> dict[str, Item]:
             return {prefix + name: item for name, item in names.items() if not name.startswith("_")}
 
-        return Scope(rename(self.values), rename(self.types), rename(self.stabilizers), {}, rename(self.withheld))
+        names = rename(self.values), rename(self.types), rename(self.stabilizers)
+        return Scope(*names, {}, rename(self.withheld), {prefix + name for name in self.lost})
 
-    def value(self, name: surface.Name, locals_: Iterable[str] = ()) -> Entity:
-        return self._find(name, self.values, "gate or constructor" if name.text[0].isupper() else "name", locals_)
+    def has_lost(self, name: str) -> bool:
+        return bool(self.lost) and not self.lost.isdisjoint((name, "*", name.partition(".")[0] + ".*"))
+
+    def value(self, name: surface.Name, locals_: Iterable[str] = (), advise: bool = True) -> Entity:
+        noun = "gate or constructor" if name.text[0].isupper() else "name"
+        return self._find(name, self.values, noun, locals_, advise)
 
     def type(self, name: surface.Name) -> TypeName | Alias:
-        return self._find(name, self.types, "type", ())
+        found = self._find(name, self.types, "type", (), True)
+        if isinstance(found, Alias) and found.guessed:
+            raise FollowOnError
+        return found
 
-    def _find(self, name: surface.Name, names: Mapping[str, Item], noun: str, also: Iterable[str]) -> Item:
-        if name.text in self.withheld and name.text not in names:
-            raise UnknownNameError(f"`{name.text}` cannot be imported", name.span, help=self.withheld[name.text])
+    def _find(
+        self, name: surface.Name, names: Mapping[str, Item], noun: str, also: Iterable[str], advise: bool
+    ) -> Item:
         if name.text not in names:
-            qualified = next((known for known in names if known.endswith("." + name.text)), None)
-            hint = f"did you mean `{qualified}`?" if qualified else _missing_import(name.text)
-            hint = hint or did_you_mean(name.text, [*names, *also])
+            if name.text in self.withheld:
+                raise UnknownNameError(f"`{name.text}` cannot be imported", name.span, help=self.withheld[name.text])
+            if self.has_lost(name.text):
+                raise FollowOnError
+            hint = _meant(name.text, names, list(also), noun == "type") if advise else None
             raise UnknownNameError(f"unknown {noun} `{name.text}`", name.span, help=hint)
         if name.text in self.ambiguous:
             first, second = self.ambiguous[name.text]
@@ -109,20 +127,31 @@ class UnknownNameError(ProtoqError):
     pass
 
 
-def _missing_import(name: str) -> str | None:
-    """Searching the text is far quicker than checking every standard module."""
-    definition = re.compile(rf"^def (?!_){re.escape(name)} ", re.MULTILINE)
-    for path in sorted(LIBRARY.glob("*.pq")):
-        if definition.search(path.read_text(encoding="utf-8")):
-            return f"the standard library has one: add `import {path.stem}` to the program"
-    return None
+def _meant(name: str, known: Mapping[str, object], locals_: list[str], is_type: bool) -> str | None:
+    if qualified := next((other for other in known if other.endswith("." + name)), None):
+        return f"did you mean `{qualified}`?"
+    if module := _library_definitions().get(name):
+        return f"the standard library has one: add `import {module}` to the program"
+    near = did_you_mean(name, locals_) if name[0].islower() else None
+    foreign = None if near else foreign_advice(name, is_type)
+    return foreign or did_you_mean(name, [*known, *locals_]) or did_you_mean(name.rpartition(".")[2], known)
+
+
+@cache
+def _library_definitions() -> dict[str, str]:
+    """The module of each. Searching the text is far quicker than checking every standard module."""
+    return {
+        name: path.stem
+        for path in sorted(LIBRARY.glob("*.pq"), reverse=True)
+        for name in re.findall(r"^def (?!_)(\S+) ", path.read_text(encoding="utf-8"), re.MULTILINE)
+    }
 
 
 def built_in_scope() -> Scope:
     return Scope(dict(builtins.VALUES), dict(builtins.TYPES))
 
 
-def merge_imports(imports: Iterable[tuple[Span, Scope]]) -> Scope:
+def merge_imports(imports: Iterable[tuple[Span, Scope]], log: ErrorLog) -> Scope:
     """The names of imports of equal standing."""
     merged = Scope()
     brought: dict[tuple[bool, str], tuple[Span, object]] = {}
@@ -136,8 +165,10 @@ def merge_imports(imports: Iterable[tuple[Span, Scope]]) -> Scope:
                 merged.ambiguous[key[1]] = (earlier, span)
         for name, stabilizer in names.stabilizers.items():
             if merged.stabilizers.setdefault(name, stabilizer) is not stabilizer:
-                raise ProtoqError(f"two imports bring a stabilizer `{name}`", span, help="import one of them with `as`")
+                title = f"two imports bring a stabilizer `{name}`"
+                log.add(span, ProtoqError(title, span, help="import one of them with `as`"))
         merged.values.update(names.values)
         merged.types.update(names.types)
         merged.withheld.update(names.withheld)
+        merged.lost.update(names.lost)
     return merged

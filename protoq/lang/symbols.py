@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from protoq.lang.core import Definition, Entity
 from protoq.lang.module import Module
 from protoq.lang.scope import Alias, Scope
 from protoq.lang.type_text import TypeWriter, show_scheme, show_type
@@ -26,7 +27,7 @@ def symbols(scope: Scope) -> Iterator[Symbol]:
             yield Symbol(name, _kind(type_), type_.comment, type_.span)
     for name, entity in scope.values.items():
         if name[0].isalpha() or name[0] == "_":
-            yield Symbol(name, show_scheme(entity.scheme), entity.comment, entity.span)
+            yield Symbol(name, _signature(entity), entity.comment, entity.span)
     for name, stabilizer in scope.stabilizers.items():
         text = " ".join(stabilizer.span.text.split())
         yield Symbol(name, f"stabilizer {text}", comment_above(stabilizer.span), stabilizer.span)
@@ -39,7 +40,14 @@ def outline(module: Module) -> Outline:
     return Outline([*BLOCK_WORDS, *symbols(module.scope)], mentions)
 
 
+def _signature(entity: Entity) -> str:
+    guessed = isinstance(entity, Definition) and entity.guessed
+    return show_scheme(entity.scheme) + ("  -- a guess, because of an error" if guessed else "")
+
+
 def _kind(type_: TypeName | Alias) -> str:
+    if isinstance(type_, Alias) and type_.guessed:
+        return "type  -- its declaration has an error"
     if isinstance(type_, Alias):
         text = TypeWriter(type_.type).write(type_.type)
         return f"type {text}" if text.split()[0] == type_.name else f"type, the same as {text}"

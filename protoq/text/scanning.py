@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections.abc import Iterator
 
 from protoq.diagnostics.errors import ProtoqError
 from protoq.diagnostics.source import Source, Span
@@ -56,6 +57,19 @@ def scan(span: Span) -> str:
             help="save the file as UTF-8",
         )
     return scanned
+
+
+def find_in_code(span: Span, pattern: str) -> Iterator[int]:
+    """Where each match starts that is outside comments and strings. A comment that is never closed ends the search."""
+    source, position, end = span
+    either = re.compile(f"{_STRETCH.pattern}|(?P<wanted>{pattern})")
+    while found := either.search(source.text, position, end):
+        if found["wanted"]:
+            yield found.start()
+        try:
+            position = _comment_end(source, found.start(), end) if found[0] == "{-" else found.end()
+        except UnfinishedError:
+            return
 
 
 def _comment_end(source: Source, start: int, end: int) -> int:

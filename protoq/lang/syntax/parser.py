@@ -15,6 +15,7 @@ from protoq.lang.faults import in_library
 from protoq.lang.syntax import surface
 from protoq.lang.syntax.block_builder import BlockBuilder, Children
 from protoq.lang.syntax.block_tokens import with_blocks
+from protoq.lang.syntax.slips import reworded
 from protoq.resources.limits import current_limits, exceeded
 from protoq.text.grammar import Grammar
 from protoq.text.numerals import parse_whole
@@ -332,17 +333,29 @@ _GRAMMAR = Grammar(
 )
 
 
-def parse_module(source: Source) -> tuple[surface.Declaration, ...]:
-    declarations: tuple[surface.Declaration, ...] = _GRAMMAR.parse(source.whole(), "module")
+def _parse(region: Span, start: str) -> Any:
+    try:
+        return _GRAMMAR.parse(region, start)
+    except ProtoqError as error:
+        raise reworded(error, region) from None
+
+
+def parse_declarations(region: Span) -> tuple[surface.Declaration, ...]:
+    declarations: tuple[surface.Declaration, ...] = _parse(region, "module")
     return declarations
 
 
+def parse_module(source: Source) -> tuple[surface.Declaration, ...]:
+    """Stops at the first error, where `recovery.read_module` goes on."""
+    return parse_declarations(source.whole())
+
+
 def parse_expression(source: Source) -> surface.Expression:
-    expression: surface.Expression = _GRAMMAR.parse(source.whole(), "whole_expression")
+    expression: surface.Expression = _parse(source.whole(), "whole_expression")
     return expression
 
 
 def parse_entry(source: Source) -> tuple[surface.Declaration, ...] | surface.Expression:
     """What a REPL reads: some declarations, or one expression."""
-    entry: tuple[surface.Declaration, ...] | surface.Expression = _GRAMMAR.parse(source.whole(), "entry")
+    entry: tuple[surface.Declaration, ...] | surface.Expression = _parse(source.whole(), "entry")
     return entry

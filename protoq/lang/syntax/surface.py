@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from protoq.diagnostics import Span
+from protoq.diagnostics import ProtoqError, Span
 from protoq.lang.nodes import node
 
 
@@ -326,4 +326,15 @@ class Stabilizer(Node):
     type: Span
 
 
-Declaration = Definition | Alias | Data | Wire | Gate | Import | Check | Stabilizer
+@node
+class Broken(Node):
+    """Text that does not parse, with the names that it sets out to declare."""
+
+    error: ProtoqError
+    values: tuple[Name, ...] = ()
+    types: tuple[Name, ...] = ()
+    perhaps: frozenset[str] = frozenset()
+    """Other names that it may have been meant to declare, or `*` for any."""
+
+
+Declaration = Definition | Alias | Data | Wire | Gate | Import | Check | Stabilizer | Broken

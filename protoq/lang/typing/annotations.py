@@ -11,7 +11,7 @@ from protoq.lang.scope import Alias
 from protoq.lang.sizes import Turn
 from protoq.lang.syntax import surface
 from protoq.lang.types import TypeName
-from protoq.lang.unify import Type, substitute
+from protoq.lang.unify import Type, Variable, substitute
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,8 @@ class TypeReader:
             return types.LIST(self.read(written.item))
         found = self.find(written.name)
         arguments = [self.read(argument) for argument in written.arguments]
+        if isinstance(found, Alias) and found.guessed:
+            return Variable()
         arity = len(found.parameters) if isinstance(found, Alias) else found.arity
         if len(arguments) != arity:
             raise ProtoqError(

@@ -119,7 +119,12 @@ class _Block:
             case surface.Enclosed():
                 return [self.enclosed(written)]
         assert not isinstance(written, surface.Return)
-        return [self.expression(written)]
+        try:
+            return [self.expression(written)]
+        except ProtoqError as error:
+            if isinstance(written, surface.Application):
+                self.context.reword(error, written)
+            raise
 
     def test(self, condition: surface.Expression) -> Term:
         term, type_ = self.context.infer(condition)
@@ -136,6 +141,7 @@ class _Block:
         if isinstance(written, surface.Application) and places.stranger(context, written.argument) is None:
             function, type_ = context.forced(*context.infer(written.function))
             sides = arguments_of(type_, types.FUNCTION)
+            context.doubt(sides[1] if sides else type_)
             stops = isinstance(function, core.Global) and function.entity in (builtins.FAIL, builtins.ABSURD)
             if not stops and not (sides and has_head(sides[1], types.UNIT.head)):
                 return self.update(written, function, type_, None)
@@ -211,8 +217,9 @@ class _Block:
                 returned.append((outer, core.Local(last.span, last)))
                 self.change(core.Part(last.span, outer))
                 spent.remove(outer)
+                context.mentions.append((last.span, outer))
                 context.locals[name] = outer
-            elif keyword != "compute" and last not in self.indexed and not context.lenient:
+            elif keyword != "compute" and last not in self.indexed and not (context.lenient or context.guessed):
                 title = (
                     f"nothing reads this `{name}`, since binding a parameter again lasts only to the end of the braces"
                 )
@@ -243,6 +250,7 @@ class _Block:
         if places.stranger(context, written.items) is None:
             source, type_ = places.check_place(context, written.items)
             context.agree(type_, types.LIST(item), written.items.span, reason)
+            context.doubt(item)
         if source is None or is_known_parameter(item):
             source = context.check(written.items, types.LIST(item), reason)
         matched = context.irrefutable(written.pattern, item, Label(written.items.span, "to take each of these apart"))

@@ -6,12 +6,20 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from protoq.diagnostics import Label, ProtoqError, Span
+from protoq.lang.faults import in_library
 from protoq.lang.type_text import show_type
-from protoq.lang.types import BOOL, Constraint, name_of
+from protoq.lang.types import BOOL, FUNCTION, Constraint, name_of
 from protoq.lang.typing.mismatches import BRANCH_ON_BIT
 from protoq.lang.unify import Constructed, Type, Variable, prune
 
-_LENGTH_OF_STATE = "a pattern can name the length of a register: `(qs : Qubit^n)`"
+_FOR_STATE = {
+    "length": "a pattern can name the length of a register: `(qs : Qubit^n)`; `with_length qs` also gives it",
+    "nth": "inside a `do` block, `H qs[i]` works on an item in place; outside one, `at i H qs` does",
+    "fst": "take the pair apart, and use both sides: `let (a, b) = pair in ...`",
+    "snd": "take the pair apart, and use both sides: `let (a, b) = pair in ...`",
+    "replicate": "to make a register, write `init_register n 0`",
+}
+"""What to use in place of a function of the prelude that copies or drops."""
 
 
 @dataclass(frozen=True)
@@ -29,6 +37,8 @@ class Solver:
     assumed: dict[tuple[Constraint, Variable], Label | None] = field(default_factory=dict)
     """What is left to ask of whoever chooses the type variables."""
     settled: set[tuple[Constraint, Type]] = field(default_factory=set)
+    guessing: bool = False
+    """Some types are guesses, so what seems a function may be a `!` one or a circuit."""
 
     def obstacle(self, constraint: Constraint, type_: Type, place: Label | None) -> Constructed | None:
         """The part of a type that cannot meet a constraint, if any."""
@@ -40,6 +50,8 @@ class Solver:
             self.settled.add((constraint, part))
             if isinstance(part, Variable):
                 self.assumed[constraint, part] = place
+            elif self.guessing and part.head is FUNCTION and constraint is Constraint.PARAM:
+                continue
             elif (needed := name_of(part).meets.get(constraint)) is None:
                 return part
             else:
@@ -100,7 +112,9 @@ def use_demand(constraint: Constraint, type_: Type, name: str, span: Span, origi
             span,
             f"this needs `{constraint.value}` of `{show_type(type_)}`",
             also=[origin] if origin else [],
-            help=_LENGTH_OF_STATE if name == "length" and constraint is Constraint.PARAM else None,
+            help=_FOR_STATE.get(name)
+            if constraint is Constraint.PARAM and origin and in_library(origin.span)
+            else None,
         )
 
     return Demand(constraint, type_, Label(span, f"`{name}` needs it here"), refusal)

@@ -23,12 +23,19 @@ def require_distinct(names: Iterable[surface.Name], verb: str = "defined") -> No
     seen: dict[str, surface.Name] = {}
     for name in names:
         if (first := seen.setdefault(name.text, name)) is not name:
-            also = [Label(first.span, f"first {verb} here")]
-            raise ProtoqError(f"`{name.text}` is {verb} twice", name.span, f"{verb} again here", also=also)
+            raise defined_twice(first, name, verb)
+
+
+def defined_twice(first: surface.Name, again: surface.Name, verb: str = "defined") -> ProtoqError:
+    also = [Label(first.span, f"first {verb} here")]
+    return ProtoqError(f"`{again.text}` is {verb} twice", again.span, f"{verb} again here", also=also)
 
 
 class Declarer:
     """Fills `own` with what the module declares. `outer` has the names that it can see besides."""
+
+    current: surface.Declaration
+    """The one at fault, if an error is raised."""
 
     def __init__(self, outer: Scope, own: Scope, declarations: Sequence[surface.Declaration]) -> None:
         self.outer = outer
@@ -36,18 +43,19 @@ class Declarer:
         self.declarations = declarations
         self.aliases = {alias.name.text: alias for alias in declarations if isinstance(alias, surface.Alias)}
         self.expanding: set[str] = set()
-        self.demands: list[Demand] = []
+        self.demands: list[tuple[surface.Declaration, Demand]] = []
 
     def run(self) -> None:
         declarations = self.declarations
-        require_distinct(d.name for d in declarations if isinstance(d, surface.Alias | surface.Data | surface.Wire))
         for declaration in declarations:
             if isinstance(declaration, surface.Wire | surface.Data):
                 self.own.types[declaration.name.text] = _type_name(declaration)
         for alias in self.aliases.values():
+            self.current = alias
             self.find(alias.name)
         _settle_constraints([self.data(data) for data in declarations if isinstance(data, surface.Data)])
-        for demand in self.demands:
+        for declaration, demand in self.demands:
+            self.current = declaration
             Solver().require(demand)
         self.gates([gate for gate in declarations if isinstance(gate, surface.Gate)])
 
@@ -57,15 +65,16 @@ class Declarer:
         if (alias := self.aliases.get(name.text)) is None:
             known = self.outer
             if name.text not in known.types:
-                known = Scope(types=known.types | self.own.types)
+                known = Scope(types=known.types | self.own.types, lost=known.lost)
             return known.type(name)
         if name.text in self.expanding:
             title = f"the type `{name.text}` is defined in terms of itself"
             raise ProtoqError(title, name.span, help="use `data` for a recursive type")
         self.expanding.add(name.text)
+        user, self.current = self.current, alias
         parameters, reader = self.reader(alias.parameters)
         found = Alias(name.text, parameters, reader.read(alias.type), comment_above(alias.span), alias.name.span)
-        self.own.types[name.text] = found
+        self.own.types[name.text], self.current = found, user
         return found
 
     def reader(self, parameters: Sequence[surface.Name]) -> tuple[tuple[Variable, ...], TypeReader]:
@@ -79,11 +88,12 @@ class Declarer:
             return variables[name.text]
 
         def require_wires(type_: Type, span: Span) -> None:
-            self.demands.append(wires_demand(type_, span, "each side of `Circ`"))
+            self.demands.append((self.current, wires_demand(type_, span, "each side of `Circ`")))
 
         return tuple(variables.values()), TypeReader(self.find, variable, require_wires)
 
     def data(self, data: surface.Data) -> Constructed:
+        self.current = data
         parameters, reader = self.reader(data.parameters)
         name = self.own.types[data.name.text]
         assert isinstance(name, TypeName)
@@ -103,7 +113,7 @@ class Declarer:
         for gate in declared:
             if gate.inverse is None:
                 continue
-            name = gate.inverse.text
+            name, self.current = gate.inverse.text, gate
             if name not in sides and isinstance(known := self.outer.values.get(name), GateConstant):
                 family[name] = known.gate
                 continue
@@ -128,10 +138,12 @@ class Declarer:
             self.own.values[title.text] = GateConstant(title.text, scheme, family[title.text], comment, title.span)
         for gate in declared:
             if gate.inverse is not None:
+                self.current = gate
                 _require_reversed(family[gate.name.text], gate.inverse)
 
     def sides(self, gate: surface.Gate) -> tuple[Type, ...]:
         """Its parameter if it has one, what it takes, and what it gives."""
+        self.current = gate
         type_ = self.reader(())[1].read(gate.type)
         sides, parameter = types.arguments_of(type_, types.FUNCTION), tuple[Type, ...]()
         if sides is not None and _parameter_kind(sides[0]):

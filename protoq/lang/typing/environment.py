@@ -6,10 +6,12 @@ from collections.abc import Callable
 
 from protoq.diagnostics import Label, ProtoqError, Span
 from protoq.lang import core
-from protoq.lang.scope import Scope
+from protoq.lang.log import FollowOnError
+from protoq.lang.scope import Alias, Scope
 from protoq.lang.syntax import surface
 from protoq.lang.types import BANG, Constraint, Scheme, TypeName, arguments_of
 from protoq.lang.typing.annotations import TypeReader
+from protoq.lang.typing.applications import indexed_outside_a_block
 from protoq.lang.typing.constraints import Demand, use_demand, wires_demand
 from protoq.lang.typing.mismatches import mismatch
 from protoq.lang.unify import Type, UnificationError, Variable, prune, unify
@@ -25,7 +27,7 @@ class Environment:
         self.lenient = lenient
         self.locals: dict[str, core.Binder] = {}
         self.rigid: dict[str, Variable] = {}
-        self.reader = TypeReader(scope.type, self._rigid_variable, self._require_wires, sized=True)
+        self.reader = TypeReader(self.find_type, self._rigid_variable, self._require_wires, sized=True)
         self.demands: list[Demand] = []
         self.numbers: list[Variable] = []
         self.divisions: list[core.Operation] = []
@@ -33,6 +35,44 @@ class Environment:
         self.mentions: list[tuple[Span, core.Binder]] = []
         self.spent: set[core.Binder] = set()
         """The variables that the innermost braces have mentioned outside a place, which uses up any state in them."""
+        self.advise = True
+        """Whether to search for what an unknown name was meant to be."""
+        self.looked_up: dict[str, None] = {}
+        """The names that are not local, in order."""
+        self.unknown: dict[str, ProtoqError] = {}
+        """The error for each name that is not in scope. Inference goes on, as if it could have any type."""
+        self.guessed = False
+        """Some type here stands in for that of a faulty declaration."""
+        self.blind = False
+        """Which variables are used up depends on such a guess, so linearity cannot be judged."""
+        self.defining: list[str] = []
+        """The local functions whose bodies are being checked."""
+        self.seeming_items: list[Span] = []
+        """Each `qs[i]` outside a block."""
+
+    def find_value(self, name: surface.Name) -> core.Entity:
+        self.looked_up[name.text] = None
+        return self.scope.value(name, self.locals, self.advise)
+
+    def find_type(self, name: surface.Name) -> TypeName | Alias:
+        self.looked_up[name.text] = None
+        try:
+            return self.scope.type(name)
+        except FollowOnError:
+            self.guessed = True
+            return Alias(name.text, (), Variable(), "", name.span, guessed=True)
+
+    def doubt(self, type_: Type) -> None:
+        """Note that the way a statement is read depends on this type."""
+        self.blind |= self.guessed and isinstance(prune(type_), Variable)
+
+    def explained(self, error: ProtoqError) -> ProtoqError:
+        """Indexing outside a block goes wrong in many ways, and each is at the list's name."""
+        place = error.diagnostic.span
+        for item in self.seeming_items:
+            if place and place.source is item.source and place.start <= item.start < place.end <= item.end:
+                error.diagnostic = indexed_outside_a_block(item)
+        return error
 
     def _rigid_variable(self, name: surface.Name) -> Type:
         return self.rigid.setdefault(name.text, Variable(rigid={self: name.text}))

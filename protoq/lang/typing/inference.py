@@ -11,10 +11,12 @@ from collections.abc import Sequence
 from protoq.diagnostics import Label, ProtoqError, Span
 from protoq.lang import core, types
 from protoq.lang.core import Term
+from protoq.lang.log import FollowOnError
 from protoq.lang.scope import UnknownNameError
 from protoq.lang.syntax import surface
 from protoq.lang.type_text import show_type
 from protoq.lang.types import BANG, BOOL, FUNCTION, Scheme, arguments_of, has_head, instantiate_constructor
+from protoq.lang.typing.applications import looks_indexed, not_a_function, regroup, spine
 from protoq.lang.typing.blocks import check_block
 from protoq.lang.typing.constraints import equality_demand, use_demand, wires_demand
 from protoq.lang.typing.coverage import require_exhaustive
@@ -26,6 +28,7 @@ from protoq.lang.typing.quotients import quotient_type
 from protoq.lang.unify import Type, Variable, fresh_for, prune, substitute, unify
 
 _ORDERINGS = ("<", "<=", ">", ">=")
+_MOST_REGROUPED = 12
 
 
 class Inference(Matching):
@@ -117,12 +120,11 @@ class Inference(Matching):
             self.spent.add(binder)
             return core.Local(span, binder), binder.type
         try:
-            entity = self.scope.value(name, self.locals)
-        except UnknownNameError:
-            if not self.lenient:
-                raise
-            return core.Local(span, core.Binder(span, name.text, unknown := Variable())), unknown
+            entity = self.find_value(name)
+        except (UnknownNameError, FollowOnError) as error:
+            return self.missing(name, error)
         scheme = self.type_of(entity) if isinstance(entity, core.Definition) else entity.scheme
+        self.guessed |= isinstance(entity, core.Definition) and entity.guessed
         if not isinstance(scheme, Scheme):
             return core.Global(span, entity), scheme
         fresh = fresh_for(scheme.variables)
@@ -132,15 +134,42 @@ class Inference(Matching):
         term = core.Construct(span, entity) if isinstance(entity, types.Constructor) and nullary else None
         return term or core.Global(span, entity), substitute(scheme.type, fresh)
 
+    def missing(self, name: surface.Name, error: ProtoqError) -> tuple[Term, Type]:
+        if name.text in self.defining:
+            title = f"`{name.text}` cannot call itself, because `let` is not recursive"
+            hint = f"define it at the top of the file, as `def {name.text} ... = ...`, and pass it what it needs"
+            error = UnknownNameError(title, name.span, help=hint)
+        if self.lenient:
+            return core.Local(name.span, core.Binder(name.span, name.text, unknown := Variable())), unknown
+        self.guessed = True
+        # It may be a variable misspelt, which then only seems to be unused.
+        self.blind |= not (name.text[0].isupper() or "." in name.text or name.text in self.scope.lost)
+        if isinstance(error, UnknownNameError):
+            self.unknown.setdefault(name.text, error)
+        return core.Global(name.span, core.stand_in(name.text, name.span)), Variable()
+
     def application(self, expression: surface.Application, expected: Type | None) -> tuple[Term, Type]:
-        if expected is not None and (constructed := self.construction(expression, expected)):
-            return constructed
-        return self.applied(expression, *self.forced(*self.infer(expression.function)))
+        if (item := looks_indexed(expression)) and item[0].text in self.locals:
+            self.seeming_items.append(item[1])
+        try:
+            if expected is not None and (constructed := self.construction(expression, expected)):
+                return constructed
+            return self.applied(expression, *self.forced(*self.infer(expression.function)))
+        except ProtoqError as error:
+            self.reword(error, expression)
+            raise
+
+    def reword(self, error: ProtoqError, application: surface.Application) -> None:
+        head, arguments = spine(application, most=_MOST_REGROUPED)
+        if not isinstance(head, surface.Name) or head.text in self.locals:
+            return
+        if (scheme := getattr(self.scope.values.get(head.text), "scheme", None)) is not None:
+            regroup(error, head, arguments, scheme.type)
 
     def applied(self, expression: surface.Application, function: Term, type_: Type) -> tuple[Term, Type]:
         if (sides := self.split(type_, FUNCTION)) is None:
             if not self.lenient:
-                raise _not_a_function(expression, type_)
+                raise not_a_function(expression, type_)
             sides = Variable(), Variable()
         argument = self.check(expression.argument, sides[0], Label(function.span, "as an argument of this"))
         if not expression.piped:
@@ -151,20 +180,19 @@ class Inference(Matching):
 
     def construction(self, expression: surface.Application, expected: Type) -> tuple[Term, Type] | None:
         """A constructor with all its fields, which learn their types from the type expected of it."""
-        arguments: list[surface.Expression] = []
-        head: surface.Expression = expression
-        while isinstance(head, surface.Application) and not head.piped:
-            arguments.append(head.argument)
-            head = head.function
-        constructor = self.scope.values.get(head.text) if isinstance(head, surface.Name) else None
+        head, arguments = spine(expression)
+        if not isinstance(head, surface.Name):
+            return None
+        constructor = self.scope.values.get(head.text)
         if not isinstance(constructor, types.Constructor) or len(constructor.fields) != len(arguments):
             return None
         if not has_head(expected, constructor.result.head):
             return None
+        self.looked_up[head.text] = None
         field_types, result = instantiate_constructor(constructor)
         unify(result, expected)
         reason = Label(head.span, "as a field of this")
-        fields = [self.check(field, type_, reason) for field, type_ in zip(arguments[::-1], field_types, strict=True)]
+        fields = [self.check(field, type_, reason) for field, type_ in zip(arguments, field_types, strict=True)]
         return core.Construct(expression.span, constructor, tuple(fields)), result
 
     def let(self, let: surface.Let, expected: Type, reason: Label | None) -> Term:
@@ -186,7 +214,10 @@ class Inference(Matching):
         if _is_annotated(pattern):
             matched = self.irrefutable(pattern, type_ := Variable())
             return matched, self.check(bound, type_, Label(pattern.span, "because of this pattern"))
+        named = [pattern.text] if isinstance(pattern, surface.Name) and isinstance(bound, surface.Function) else []
+        self.defining += named
         term, type_ = self.infer(bound)
+        del self.defining[len(self.defining) - len(named) :]
         return self.irrefutable(pattern, type_, Label(bound.span, "to take this apart")), term
 
     def condition(self, expression: surface.Expression) -> Term:
@@ -261,10 +292,12 @@ class Inference(Matching):
             known = entity.lengths if isinstance(entity, core.Definition) else ()
             return [core.Literal(function.span, length, types.NAT) for length in known]
         lengths = written_lengths(function.parameter) if isinstance(function, surface.Function) else []
-        try:
-            return [self.check(length, types.NAT, Label(length.span, "as a length")) for length in lengths]
-        except UnknownNameError:
-            return []
+        before = dict(self.unknown), self.guessed, self.blind
+        terms = [self.check(length, types.NAT, Label(length.span, "as a length")) for length in lengths]
+        if len(self.unknown) == len(before[0]):
+            return terms
+        self.unknown, self.guessed, self.blind = before
+        return []
 
     def shape(self, shape: surface.TypeSyntax, lengths: list[Term]) -> Type:
         match shape:
@@ -275,7 +308,7 @@ class Inference(Matching):
                 lengths.append(self.check(count, types.NAT))
                 return type_
         named = self.reader.read(shape)
-        if types.shape_of(named) is None:
+        if types.shape_of(named) is None and not (self.guessed and _is_open(named)):
             hint = "a shape is a wire type, `Unit`, `S * S`, or `S^n` for a list of n"
             raise ProtoqError(f"`{show_type(named)}` is not a shape", shape.span, help=hint)
         return named
@@ -305,20 +338,3 @@ def _is_annotated(pattern: surface.Pattern) -> bool:
 def _conditional(span: Span, keyword: str, condition: Term, then: Term, otherwise: Term) -> Term:
     arms = (core.Destructure(then.span, types.TRUE), then), (core.Destructure(otherwise.span, types.FALSE), otherwise)
     return core.Case(span, condition, arms, keyword)
-
-
-def _not_a_function(application: surface.Application, type_: Type) -> ProtoqError:
-    hint = None
-    if has_head(type_, types.CIRC):
-        hint = "to append a circuit `c` to wires `x`, write `apply (c, x)` or `unbox c x`"
-    elif isinstance(index := application.argument, surface.List) and len(index.items) == 1:
-        hint = "an item is `qs[i]`, with no space, inside a `do` block: `do { H qs[0]; return qs }`; "
-        hint += "in a list of parameters it is also `nth i xs`"
-    elif isinstance(application.function, surface.Application):
-        hint = "there may be one argument too many, or a missing `;` or `,`"
-    return ProtoqError(
-        f"this is `{show_type(type_)}`, not a function",
-        application.function.span,
-        also=[Label(application.argument.span, "but it is applied to this")],
-        help=hint,
-    )

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from protoq.diagnostics import Label, Span
+from protoq.diagnostics import Label, ProtoqError, Span
 from protoq.lang import core, types
 from protoq.lang.core import Term
 from protoq.lang.sizes import MEASURE, REQUIRE, Gauge, Turn
@@ -47,6 +47,9 @@ class Matching(Environment, ABC):
 
     @abstractmethod
     def applied(self, application: surface.Application, function: Term, type_: Type) -> tuple[Term, Type]: ...
+
+    @abstractmethod
+    def reword(self, error: ProtoqError, application: surface.Application) -> None: ...
 
     def refutable(self, pattern: surface.Pattern, type_: Type, reason: Label | None) -> Matched:
         checked, annotated = check_pattern(self, pattern, type_, reason)
@@ -133,7 +136,7 @@ class Matching(Environment, ABC):
     def _gauges(
         self, written: surface.TypeSyntax, noun: str | None, entering: bool
     ) -> Iterator[tuple[surface.Expression, Gauge]]:
-        for sized, turns in written_sizes(written, self.scope.type):
+        for sized, turns in written_sizes(written, self.find_type):
             subject = "this list" if noun is None else f"a list in {noun}" if turns else noun
             yield sized.count, Gauge(turns, sized.span, subject, entering)
 

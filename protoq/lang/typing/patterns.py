@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from protoq.diagnostics import Label, ProtoqError, plural
 from protoq.lang import core, types
+from protoq.lang.log import FollowOnError
 from protoq.lang.syntax import surface
 from protoq.lang.typing.environment import Environment
 from protoq.lang.unify import Type
@@ -42,7 +43,9 @@ def _check(
             annotated.append((checked, written))
             return checked
         case surface.ConstructorPattern(_, name, arguments):
-            constructor = environment.scope.value(name)
+            constructor = environment.find_value(name)
+            if isinstance(constructor, core.Definition) and constructor.guessed:
+                raise FollowOnError
             if not isinstance(constructor, types.Constructor):
                 hint = "a variable starts in lower case"
                 raise ProtoqError(f"`{name.text}` is not a constructor, so it is not a pattern", name.span, help=hint)

@@ -22,5 +22,5 @@ def test_names_in_a_block_have_types_and_definitions():
 
 def test_names_are_still_found_in_a_block_with_an_error():
     analysis = analyse(text := TEXT.replace("discard_bit b", "H b"), "main.pq", None, None)
-    assert analysis.fault.title == "expected `Qubit`, but this is `Bit`"
+    assert analysis.faults[0].diagnostic.title == "expected `Qubit`, but this is `Bit`"
     assert analysis.symbol_at(text.index("i];"))[1].signature == "Nat"

@@ -6,6 +6,7 @@ import sys
 
 import pytest
 from lsprotocol import types
+from pygls.exceptions import JsonRpcException
 from pygls.lsp.client import LanguageClient
 
 from tests.conftest import ROOT
@@ -108,6 +109,32 @@ def test_the_other_languages(pattern):
         assert (await editor.definition(line, column)).uri == path.as_uri()
         (fault,) = await editor.change(text + "\n)")
         assert fault.range.start.line == len(lines) + 1
+
+    edit(session)
+
+
+def test_every_error_an_outline_references_and_rename(tmp_path):
+    (tmp_path / "lib.pq").write_text("def flip q = X q\ndef odd = 1 + true\n")
+    (tmp_path / "user.pq").write_text('import "lib.pq" as l\ndef g = l.flip\n')
+    text = 'import "lib.pq"\ndata Way = Up | Down\ndef a = (\ndef b q = Hh q\ndef c q = flip (flip q)\n'
+
+    async def session(editor):
+        faults = await editor.open(tmp_path / "main.pq", text)
+        assert [fault.range.start.line for fault in faults] == [0, 2, 3]
+        client, document, flip = editor.client, editor.document, types.Position(4, 11)
+        outline = await client.text_document_document_symbol_async(types.DocumentSymbolParams(document))
+        assert [symbol.name for symbol in outline] == ['"lib.pq"', "Way", "a", "b", "c"]
+        assert [symbol.name for symbol in outline[1].children] == ["Up", "Down"]
+        assert outline[4].detail == "Qubit -o Qubit"
+        params = types.ReferenceParams(types.ReferenceContext(False), document, flip)
+        found = await client.text_document_references_async(params)
+        places = [(one.uri.rpartition("/")[2], one.range.start.character) for one in found]
+        assert places == [("main.pq", 10), ("main.pq", 16), ("user.pq", 10)]
+        renamed = await client.text_document_rename_async(types.RenameParams(document, flip, "turn"))
+        counts = {uri.rpartition("/")[2]: len(edits) for uri, edits in renamed.changes.items()}
+        assert counts == {"main.pq": 2, "lib.pq": 1, "user.pq": 1}
+        with pytest.raises(JsonRpcException, match="`odd` already has a meaning"):
+            await client.text_document_rename_async(types.RenameParams(document, flip, "odd"))
 
     edit(session)
 
