@@ -4,6 +4,7 @@ import pytest
 
 import protoq
 from protoq.cli.editor.analysis import analyse
+from protoq.cli.repl.session import Session
 
 PROGRAMS = {
     "kinds": "def a q = (q, H q) -- !\n"
@@ -51,7 +52,7 @@ check box H : s -> X""",
     "a keyword as a name": "def f gate q = -- !\n  gate q\ndef g = f H\ndef h = 1 + true -- !",
     "one line": "def a = ( def b = 1\ndef c = b + true -- !".replace("\n", " -- !\n", 1),
     "indented": "  def a = (1 -- !\n  def b = 2\n  check box nope ~ box H -- !",
-    "an open comment": "def a = b\ndef c = 1 + true -- !\n{- note -- !\ndef b = 1",
+    "an open comment": "def a = b\ndef c = 1 + true -- !\ndef d = c\n{- note -- !\ndef b = 1",
     "an open string": 'def a = "text -- !\ndef b = a\ndef c = nope -- !',
     "keywords in comments": "def a = ( -- !\n{-\ndef b = )\n-}\n-- def c = )\ndef d = 1",
     "a missing import": 'import "absent.pq" as m -- !\ndef a = m.f\ndef b = nope -- !',
@@ -82,6 +83,11 @@ def test_the_attributes_are_those_of_the_first_error():
     assert (error.message, error.line, error.column) == ("unknown name `nope`", 1, 9)
     assert str(error) == "\n\n".join(map(str, error.errors))
     assert len(error.errors) == 2
+
+
+def test_a_paste_gets_all_its_errors():
+    errors = errors_of(lambda: list(Session("<repl>").enter("def a = (1 +\ndef b = nope\ndef c = )\ndef d = a")))
+    assert [error.line for error in errors] == [1, 2, 3]
 
 
 def test_a_faulty_file_that_is_imported_twice_still_gives_its_names(tmp_path):

@@ -14,6 +14,7 @@ from dataclasses import dataclass, replace
 from protoq.diagnostics import ProtoqError, Source
 from protoq.lang.syntax import surface
 from protoq.lang.syntax.parser import parse_entry, parse_expression, parse_module
+from protoq.lang.syntax.recovery import read_module
 from protoq.text.scanning import UnfinishedError, scan
 
 DECLARATION = re.compile(r"^( *)(?:def|type|data|wire|gate|import|check|stabilizer)(?![\w'.])", re.MULTILINE)
@@ -50,6 +51,15 @@ def read_entry(source: Source) -> Entry:
     except ProtoqError as error:
         raise _with_advice(error, source.text) from None
     return Entry(source, found) if isinstance(found, tuple) else Entry(source, expression=found)
+
+
+def salvaged(source: Source) -> tuple[surface.Declaration, ...]:
+    """The declarations of an entry that does not parse, each read as far as it can be."""
+    if not DECLARATION.search(source.text):
+        return ()
+    with suppress(ProtoqError):
+        source = Source.of(source.text[: _start_of_expression(source)], source.name)
+    return read_module(source)
 
 
 def is_command(text: str) -> bool:

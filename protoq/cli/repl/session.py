@@ -10,7 +10,7 @@ from pyrsistent import PVector, pvector
 
 from protoq.api.quipper import QuipperProgram
 from protoq.api.report import Report
-from protoq.cli.repl.entries import Entry, read_entry
+from protoq.cli.repl.entries import Entry, read_entry, salvaged
 from protoq.diagnostics import Diagnostic, ProtoqError, Source
 from protoq.diagnostics.warning import listening
 from protoq.formats.readers import FORMATS, language_of_source
@@ -64,13 +64,25 @@ class Session:
     def enter(self, text: str) -> Iterator[Evaluated | Declared]:
         """What the declarations give and then the expression, whose failure leaves them defined."""
         source = Source.of(text, self.name)
-        entry = read_entry(source)
+        try:
+            entry = read_entry(source)
+        except ProtoqError:
+            self._raise_if_several(salvaged(source))
+            raise
         if entry.declarations and entry.expression:
             entry = self._reading(entry, source)
         if entry.declarations:
             yield self.declare(entry.source, entry.declarations)
         if entry.expression:
             yield self.evaluate(entry.expression)
+
+    def _raise_if_several(self, declarations: Sequence[surface.Declaration]) -> None:
+        """A syntax error that is alone keeps the advice that suits a prompt."""
+        try:
+            self._current_loader().declare(declarations, self.scope).claims()
+        except ProtoqError as error:
+            if len(error.errors) > 1 or not any(isinstance(found, surface.Broken) for found in declarations):
+                raise error from None
 
     def _reading(self, split: Entry, source: Source) -> Entry:
         """The last lines go on with the last declaration after all, if only that reading is well typed."""
