@@ -175,8 +175,9 @@ class Module:
                 try:
                     _infer_side(group, expression, role)
                 except ProtoqError as error:
-                    unknown = [found for side in group for found in side.inference.unknown.values()]
-                    raise together([*unknown, member.inference.explained(error)]) from None
+                    earlier = [found for side in group[:-1] for found in side.inference.errors(None)]
+                    found = [one for one in member.inference.errors(error) if not isinstance(one, FollowOnError)]
+                    raise together([*earlier, *found] or [error]) from None
             guessed = any(member.inference.guessed for member in group)
             if role != "value" and not guessed:
                 default_to_qubits(group[0].type, always=role != "circuit")

@@ -49,6 +49,8 @@ stabilizer s = Z ; -- !
 check box H : s -> X""",
     "a broken definition hides the prelude's": "def swap = ) -- !\ndef g = swap + 1",
     "a missing keyword": "def a = 1\nb q = H q -- !\ndef c = b\ndeff d = 1 -- !\ndef e = d\ndef f = nope -- !",
+    "a deleted keyword": "def a = 1\n b q = H q -- !\ndef c = b",
+    "one slip": "def f q = q |> H |x> X -- !",
     "a keyword as a name": "def f gate q = -- !\n  gate q\ndef g = f H\ndef h = 1 + true -- !",
     "one line": "def a = ( def b = 1\ndef c = b + true -- !".replace("\n", " -- !\n", 1),
     "indented": "  def a = (1 -- !\n  def b = 2\n  check box nope ~ box H -- !",

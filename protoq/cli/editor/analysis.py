@@ -104,7 +104,8 @@ class QuipperAnalysis(Analysis):
 
     def __init__(self, source: Source, document: Document) -> None:
         self.document, self._version = document, (version := document.check(source))
-        faults = [Fault(version.shown(error.diagnostic), version.placed(at)) for at, error in version.module.errors]
+        errors = sorted(version.module.errors, key=lambda entry: version.placed(entry.declaration).start)
+        faults = [Fault(version.shown(error.diagnostic), version.placed(at)) for at, error in errors]
         super().__init__(source, faults + [Fault(version.shown(warning)) for warning in version.warnings])
 
     @cached_property

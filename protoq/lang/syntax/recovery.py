@@ -20,7 +20,7 @@ _HEAD = re.compile(
     re.VERBOSE | re.MULTILINE,
 )
 _NAMED = re.compile(rf"({_KEYWORD})\s+({_NAME})")
-_AT_MARGIN = re.compile(rf"^({_NAME})(?:[ ]+({_NAME}))?", re.MULTILINE)
+_AT_MARGIN = re.compile(rf"^(?:[^\w\s]*+|[0-9]+)[ ]?({_NAME})(?:[ ]+({_NAME}))?", re.MULTILINE)
 _VARIANT = re.compile(rf"[=|]\s*({_UPPER})")
 _LIKE_AN_IMPORT = re.compile(r"^(?:i[mport]{4,6}|include|open|from)\s", re.MULTILINE | re.IGNORECASE)
 

@@ -154,7 +154,7 @@ class Definer:
 
     def fail(self, member: Pending, error: ProtoqError | None) -> None:
         definition, inference = member.definition, member.inference
-        errors = [*inference.unknown.values(), *([inference.explained(error)] if error else [])]
+        errors = inference.errors(error)
         for found in errors:
             self.log.add(definition.span, found)
         definition.scheme, definition.guessed = Scheme(Variable()), True

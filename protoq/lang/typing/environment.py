@@ -66,7 +66,14 @@ class Environment:
         """Note that the way a statement is read depends on this type."""
         self.blind |= self.guessed and isinstance(prune(type_), Variable)
 
-    def explained(self, error: ProtoqError) -> ProtoqError:
+    def errors(self, last: ProtoqError | None) -> list[ProtoqError]:
+        """The unknown names, and what then stopped the check. On the same line, one slip is likely to be both."""
+        unknown = list(self.unknown.values())
+        if last is None or any(error.line == last.line for error in unknown):
+            return unknown
+        return [*unknown, self._explained(last)]
+
+    def _explained(self, error: ProtoqError) -> ProtoqError:
         """Indexing outside a block goes wrong in many ways, and each is at the list's name."""
         place = error.diagnostic.span
         for item in self.seeming_items:
