@@ -7,6 +7,7 @@ from itertools import groupby
 
 from protoq.api.report import Check
 from protoq.circuit.circuit import Circuit
+from protoq.circuit.meta import ancillas_among_outputs
 from protoq.circuit.shapes import WireType, same_shape, show_shape
 from protoq.diagnostics import LimitError, ProtoqError, Span, plural
 from protoq.resources.deadline import TimeUp, deadline
@@ -59,6 +60,8 @@ def require_same_wires(left: Circuit, right: Circuit) -> None:
             for name, side in (("left", left), ("right", right))
         ]
         help_ = "if the last wires of the wider one are ancillas, as after an export, say so with `--ancillas`"
+        if ancillas_among_outputs(left, right) or ancillas_among_outputs(right, left):
+            help_ += "; if they are where the other gives its new qubits, as in a `.qc` file, `--ancillas-in-place`"
         wider = len(left.input_types) != len(right.input_types)
         raise ProtoqError("the two circuits do not have the same wires", notes=notes, help=help_ if wider else None)
 

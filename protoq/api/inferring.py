@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from protoq.api.report import Check
 from protoq.api.view import CircuitView, ClaimScope
 from protoq.circuit.circuit import Circuit
-from protoq.circuit.meta import with_ancillas
+from protoq.circuit.meta import ancillas_among_outputs, with_ancillas, with_inputs_set
 from protoq.diagnostics import ProtoqError, Source, Span
+from protoq.diagnostics.warning import warn
 
 if TYPE_CHECKING:
     from protoq.verify.claims.syntax import Names
@@ -67,11 +68,14 @@ class Inferring(CircuitView):
         span = _text(claim, "<claim>")
         return decide_type(self._circuit, span, _names(program), span)
 
-    def check_equal(self, other: CircuitView, *, within: float | None = None, ancillas: bool = False) -> Check:
+    def check_equal(
+        self, other: CircuitView, *, within: float | None = None, ancillas: bool | Literal["in-place"] = False
+    ) -> Check:
         """Decide whether another circuit does the same up to a global phase, or is `within` a distance of doing so.
 
         Wires are matched by position, however each circuit groups them. With `ancillas`, the last qubits that one has
-        beyond the other's start in |0⟩ and must end there.
+        beyond the other's start in |0⟩ and must end there. With `"in-place"`, each qubit that one starts and gives,
+        as a `.qc` file does, starts the same in the other, which takes it as an input in that place.
         """
         from protoq.api.claims import decide_by_position, require_error
 
@@ -79,11 +83,23 @@ class Inferring(CircuitView):
             raise ProtoqError(f"`check_equal` takes a circuit, and not `{type(other).__name__}`")
         error = None if within is None else require_error(within)
         claim = _text("left ~ right" if error is None else f"left ~[{error:g}] right", "<claim>")
-        left, right = self._circuit, other._circuit
-        if ancillas:
-            shared = min(len(left.input_types), len(right.input_types)), min(len(left.outputs), len(right.outputs))
-            left, right = with_ancillas(left, *shared), with_ancillas(right, *shared)
+        left, right = _matched(self._circuit, other._circuit, ancillas)
         return decide_by_position(left, right, claim, error)
+
+
+def _matched(left: Circuit, right: Circuit, ancillas: bool | str) -> tuple[Circuit, Circuit]:
+    if not ancillas:
+        return left, right
+    on_left, on_right = ancillas_among_outputs(right, left), ancillas_among_outputs(left, right)
+    if ancillas == "in-place":
+        return with_inputs_set(left, on_left), with_inputs_set(right, on_right)
+    if isinstance(ancillas, str):
+        raise ProtoqError(f'`ancillas` is true, false or `"in-place"`, and not `{ancillas!r}`')
+    shared = min(len(left.input_types), len(right.input_types)), min(len(left.outputs), len(right.outputs))
+    if any(place < shared[0] for place in on_left | on_right):
+        advice = "that is right for an export; for a `.qc` file and its twin, use `--ancillas-in-place`"
+        warn("the last inputs are taken for the ancillas, which the narrower side gives in other places", help=advice)
+    return with_ancillas(left, *shared), with_ancillas(right, *shared)
 
 
 def _infer(circuit: Circuit, assumption: Type | None, span: Span | None) -> Inference:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import compress
+from typing import TypeGuard
 
 from protoq.circuit import gates
 from protoq.circuit.builder import Builder
-from protoq.circuit.circuit import Call, Circuit, Origin
+from protoq.circuit.circuit import Action, Call, Circuit, Instruction, Origin
 from protoq.circuit.counting import tally
 from protoq.circuit.gates import INIT0, TERM0
 from protoq.circuit.shapes import (
@@ -117,6 +118,35 @@ def with_ancillas(circuit: Circuit, inputs: int, outputs: int) -> Circuit:
     for wire in wires[outputs:]:
         builder.gate(TERM0, wire)
     return builder.finish(wires[:outputs])
+
+
+def ancillas_among_outputs(circuit: Circuit, twin: Circuit) -> dict[int, bool]:
+    """The place and first value of each qubit that the circuit starts and gives, if its twin takes just those more."""
+    if not circuit.output_types == twin.output_types == twin.input_types:
+        return {}
+    taken = len(circuit.input_types)
+    if [wire for wire in circuit.outputs if wire < taken] != list(range(taken)):
+        return {}
+    starts = {wires[0]: action.gate for action, wires in circuit.operations if _is_init(action)}
+    new = {place: starts.get(wire) for place, wire in enumerate(circuit.outputs) if wire >= taken}
+    return {} if None in new.values() else {place: gate is gates.INIT1 for place, gate in new.items()}
+
+
+def _is_init(action: Action) -> TypeGuard[Instruction]:
+    return isinstance(action, Instruction) and action.gate in (INIT0, gates.INIT1)
+
+
+def with_inputs_set(circuit: Circuit, values: Mapping[int, bool]) -> Circuit:
+    """The circuit with the input qubits in these places started in these states."""
+    if not values:
+        return circuit
+    builder = Builder(tuple_shape([kind for place, kind in enumerate(circuit.input_types) if place not in values]))
+    given = iter(builder.inputs)
+    wires = [
+        builder.gate(gates.INIT1 if values[place] else INIT0)[0] if place in values else next(given)
+        for place in range(len(circuit.input_types))
+    ]
+    return builder.finish(builder.call(circuit, wires))
 
 
 def _single(call: Call, input_shape: Shape, output_shape: Shape) -> Circuit:

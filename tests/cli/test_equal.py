@@ -65,3 +65,17 @@ def test_an_exported_ancilla_is_one_again_where_the_user_says_so(cli, tmp_path):
     assert "--ancillas" in cli("equal", plain, clean).err
     assert cli("equal", plain, clean, "--ancillas").out.startswith("proved")
     assert cli("equal", dirty, plain, "--ancillas").out.startswith("refuted")
+
+
+@pytest.mark.parametrize(
+    ("constant", "gates", "verdict"),
+    [("0", "ccx q[0], q[2], q[1];", "proved"), ("0", "cx q[1], q[0]; ccx q[0], q[2], q[1];", "proved"),
+     ("1", "cx q[1], q[0]; ccx q[0], q[2], q[1];", "refuted"), ("0", "ccx q[0], q[1], q[2];", "refuted")],
+)  # fmt: skip
+def test_an_ancilla_of_a_qc_file_is_matched_in_its_place(cli, tmp_path, constant, gates, verdict):
+    (narrow := tmp_path / "and.qc").write_text(f".v a t b\n.i a b\n.c {constant}\nBEGIN\ntof a b t\nEND\n")
+    (wide := tmp_path / "and.qasm").write_text(f"{HEADER}qreg q[3]; {gates}")
+    assert "--ancillas-in-place" in cli("equal", narrow, wide).err
+    assert "--ancillas-in-place" in cli("equal", narrow, wide, "--ancillas").err
+    for sides in ((narrow, wide), (wide, narrow)):
+        assert cli("equal", *sides, "--ancillas-in-place").out.startswith(verdict)

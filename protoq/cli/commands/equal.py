@@ -32,7 +32,12 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--within", type=real_number(positive=False), metavar="E", help="allow this distance, as `~[E]` does"
     )
-    parser.add_argument("--ancillas", action="store_true", help="the wider side's last qubits start and end in 0")
+    ancillas = parser.add_mutually_exclusive_group()
+    ancillas.add_argument("--ancillas", action="store_true", help="the wider side's last qubits start and end in 0")
+    ancillas.add_argument(
+        "--ancillas-in-place", action="store_const", const="in-place", dest="ancillas",
+        help="the qubits that one side starts and gives, as a .qc file does, start the same in the other",
+    )  # fmt: skip
     add_json(parser)
 
 
