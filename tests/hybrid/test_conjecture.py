@@ -38,8 +38,9 @@ def well_moded(faults):
         except TooManyBranchesError:
             pass
         except protoq.ProtoqError as error:
-            assert re.match("a gate's parameter depends|division by zero|index 2 is out", error.message), text
-            if faults and "depends" not in error.message:
+            refused = error.message.startswith(("a gate's parameter depends", "an angle needs this `random()`"))
+            assert refused or re.match("division by zero|index 2 is out", error.message), text
+            if faults and not refused:
                 _assert_always_fails(program, text)
 
 
