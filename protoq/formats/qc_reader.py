@@ -134,7 +134,7 @@ class _Reader:
             return
         if words[0].upper() == "BEGIN":
             raise ProtoqError("expected `END` before this")
-        head, *names = _SPACED_BRACKETS.sub(lambda found: found[0].replace(" ", ""), " ".join(words)).split()
+        head, *names = _SPACED_BRACKETS.sub(_without_spaces, " ".join(words)).split()
         if not (found := _HEAD.fullmatch(head)):
             raise ProtoqError(f"`{head[:40]}` is not a gate")
         name, angle, repeats = found[1], found[2], parse_whole(found[3] or "1")
@@ -225,6 +225,13 @@ def _numbered(names: list[str]) -> dict[str, int]:
         if numbers.setdefault(name, position) != position:
             raise ProtoqError(f"the wire `{name[:40]}` is listed twice")
     return numbers
+
+
+def _without_spaces(brackets: re.Match[str]) -> str:
+    """Commas have become spaces by now, and `3,14` is not 314."""
+    if re.search("[0-9.] [0-9.]", brackets[0]):
+        raise ProtoqError("an angle is one number", help="a decimal point is written `.`")
+    return brackets[0].replace(" ", "")
 
 
 def _gate(name: str, count: int, subcircuits: dict[str, _Subcircuit]) -> Gate:

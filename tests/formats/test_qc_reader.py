@@ -90,6 +90,7 @@ def test_a_public_file_is_its_openqasm_twin(shared, name):
         ("Rz a", "takes an angle"),
         ("Rz(pi/0) a", "no finite value"),
         ("Rz(x) a", "not an angle"),
+        ("Rz(3,14) a", "one number"),
         ("BEGIN", "expected `END`"),
     ],
 )

@@ -25,16 +25,27 @@ def require_inputs(given: Iterable[str], declared: Sequence[str]) -> None:
             )
 
 
-def input_value(inputs: Mapping[str, object], name: str, kind: Any) -> Value:
+def input_value(inputs: Mapping[str, object], name: str, kind: Any, evaluator: Evaluator) -> Value:
     if name not in inputs:
         raise ProtoqError(
             f"the input `{name}` has no value, so this is not yet a circuit",
             help=f"name this file with `--set {name}=VALUE`, or in Python `load` it with `inputs={{...}}`",
         )
     value = _from_python(inputs[name], isinstance(kind, ast.BitType))
-    if isinstance(value, float) and isinstance(kind, ast.IntType | ast.UintType | ast.BoolType) and value % 1:
-        raise ProtoqError(f"cannot set `{name}` to a real number")
+    _require_exact(name, value, getattr(kind, "base_type", kind), evaluator)
     return value
+
+
+def _require_exact(name: str, value: Value, kind: Any, evaluator: Evaluator) -> None:
+    """An assignment would round the number or wrap it around, which is not what setting it means."""
+    if isinstance(value, list):
+        for item in value:
+            _require_exact(name, item, kind, evaluator)
+    elif isinstance(value, int | float) and isinstance(kind, ast.IntType | ast.UintType | ast.BoolType):
+        if value % 1:
+            raise ProtoqError(f"cannot set `{name}` to a real number")
+        if evaluator.converted(value, kind) != value:
+            raise ProtoqError(f"cannot set `{name}` to a number that its type does not hold")
 
 
 def _from_python(given: object, is_register: bool) -> Value:

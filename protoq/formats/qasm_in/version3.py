@@ -153,7 +153,7 @@ class _Reader(Variables):
                     values.number(value)
                 self.declare(name.name, Variable(value, constant=True))
             case ast.IODeclaration(direction, kind, name) if direction.name == "input":
-                self.declare(name.name, self.variable(input_value(self.inputs, name.name, kind), kind))
+                self.declare(name.name, self.variable(input_value(self.inputs, name.name, kind, self), kind))
             case ast.IODeclaration(_, kind, name):
                 self.outputs.append((node, self.classical(kind, name.name, None)))
             case ast.ClassicalDeclaration(kind, name, initial):

@@ -198,6 +198,16 @@ def test_inputs(cli, tmp_path):
     assert "`pie` is not a value" in cli("count", path, *settings, "--set", "θ=pie").err
 
 
+@pytest.mark.parametrize(
+    ("kind", "fits", "wraps"),
+    [("int[2]", -2, 2), ("uint", 2**64 - 1, -1), ("uint[3]", 7, 8), ("bool", 1, 2), ("array[int[2], 1]", [1], [1.5])],
+)
+def test_an_input_is_never_wrapped_or_rounded(kind, fits, wraps):
+    read(f"input {kind} n;", n=fits)
+    with pytest.raises(protoq.ProtoqError, match="cannot set `n`"):
+        read(f"input {kind} n;", n=wraps)
+
+
 def test_long_runs_of_plain_gates_mean_what_the_parser_makes_of_them(monkeypatch):
     lines = "h q[0];\nrx(-3*pi/4) q[1];\nU(0.1, pi*-0.5, 1e-1) q[0];\ncx q[1],q[0];\ng(2) q[1];\n" * 5
     body = f"gate g(t) a {{ rz(t) a; }}\nqubit[2] q;\nif (false)\n{lines}for int i in [1:2] {{\n{lines}}}\n{lines}"
