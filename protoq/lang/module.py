@@ -85,32 +85,41 @@ class Module:
 
     def _claims(self, log: ErrorLog, memory: Memory | None) -> list[Claim]:
         claims: list[Claim] = []
+        faulty: set[str] = set()
         work: list[tuple[Span, Callable[[], Claim | None]]] = [
-            *((named.span, partial(self._check_type, named.span)) for named in self.exports.stabilizers.values()),
-            *((check.span, partial(self._claim, check)) for check in self.checks),
+            *(
+                (named.span, partial(self._check_type, named.span, faulty))
+                for named in self.exports.stabilizers.values()
+            ),
+            *((check.span, partial(self._claim, check, faulty)) for check in self.checks),
         ]
-        passed = {}
+        passed, names = {}, {named.span: name for name, named in self.exports.stabilizers.items()}
         for span, check in work:
             meanings = {name: meaning(self.scope, name) for name in self._words(span)} if memory else {}
             with log.catching(span):
                 if not (memory and memory.claims.get(span) == meanings):
                     claims += filter(None, [check()])
                 passed[span] = meanings
+            if span in names and span not in passed:
+                faulty.add(names[span])
         if memory:
             memory.claims = passed
         return claims
 
-    def _claim(self, check: surface.Check) -> Claim:
+    def _claim(self, check: surface.Check, faulty: set[str]) -> Claim:
         if isinstance(check.claim, Span):
             subject = self._elaborate([check.subject], "check")[0]
-            self._check_type(check.claim)
+            self._check_type(check.claim, faulty)
             return Claim(check.span, subject, check.claim)
         left, right = self._elaborate([check.subject, check.claim], "contract" if check.contract else "check")
         return Claim(check.span, left, right, check.within and self.number(check.within), check.contract)
 
-    def _check_type(self, claim: Span) -> None:
+    def _check_type(self, claim: Span, faulty: set[str]) -> None:
+        """`faulty` has the `stabilizer` declarations that have failed so far."""
         from protoq.verify.claims.syntax import check_names
 
+        if faulty and not faulty.isdisjoint(self._words(claim)):
+            raise FollowOnError
         try:
             check_names(claim, self.claim_names())
         except ProtoqError as error:

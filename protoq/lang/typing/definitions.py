@@ -41,8 +41,11 @@ class Pending:
     """The earliest position on the stack that it depends on."""
 
 
-class _SpoiltError(Exception):
-    """A faulty definition has left its mark on the types of those before it in its group, which must start again."""
+class _RestartError(Exception):
+    """The definitions under way must start again.
+
+    A faulty one has left its mark on their types, or one that was being recalled turns out to be among them.
+    """
 
 
 class Definer:
@@ -63,6 +66,7 @@ class Definer:
         self.stack: list[Pending] = []
         self.pending: dict[core.Definition, Pending] = {}
         self.active: list[Pending] = []
+        self.recalling: set[core.Definition] = set()
         self.mentions: list[tuple[Span, core.Binder]] = []
         self.unread: list[Span] = []
         """The definitions whose local names could not all be found."""
@@ -75,7 +79,8 @@ class Definer:
             while definition in self.unchecked:
                 try:
                     self.type_of(definition)
-                except _SpoiltError:
+                except _RestartError:
+                    self.recalling.clear()
                     self.active.clear()
                     self.unchecked.update(member.definition for member in self.pop(0))
 
@@ -85,7 +90,9 @@ class Definer:
         return inference
 
     def type_of(self, definition: core.Definition) -> Scheme | Type:
-        if definition in self.unchecked and not self.recall(definition) and definition in self.unchecked:
+        if definition in self.recalling:
+            raise _RestartError
+        if definition in self.unchecked and not self.recall(definition):
             self.unchecked.remove(definition)
             self.check(definition, self.written[definition])
         if (pending := self.pending.get(definition)) is None:
@@ -100,24 +107,25 @@ class Definer:
             return False
         for member in group.members:
             self.memory.groups.pop(member, None)
-        if not all(self.scope.values.get(member.name) is member for member in group.members):
+        if not all(
+            self.scope.values.get(member.name) is member and member in self.unchecked for member in group.members
+        ):
             return False
-        for name, meant in group.meanings.items():
-            if name not in self._meanings:
-                entity = self.scope.values.get(name)
-                if isinstance(entity, core.Definition) and not isinstance(self.type_of(entity), Scheme):
-                    return False
-            if self.meaning(name) != meant:
-                return False
-        if not self.unchecked.issuperset(group.members):
+        self.recalling.update(group.members)
+        stands = all(self.settled_meaning(name) == meant for name, meant in group.meanings.items())
+        self.recalling.difference_update(group.members)
+        if not stands:
             return False
         self.unchecked.difference_update(group.members)
         self.memory.groups.update(dict.fromkeys(group.members, group))
         self.mentions += group.mentions
         return True
 
-    def meaning(self, name: str) -> Hashable:
+    def settled_meaning(self, name: str) -> Hashable:
         if name not in self._meanings:
+            entity = self.scope.values.get(name)
+            if isinstance(entity, core.Definition) and not isinstance(self.type_of(entity), Scheme):
+                raise _RestartError
             self._meanings[name] = meaning(self.scope, name)
         return self._meanings[name]
 
@@ -139,7 +147,7 @@ class Definer:
             self.fail(pending, error)
             self.read_leniently(written)
             if pending.reaches < position:
-                raise _SpoiltError from None
+                raise _RestartError from None
             return
         self.active.pop()
         if pending.reaches == position:
@@ -210,7 +218,7 @@ class Definer:
         own = {member.name for member in members if self.scope.values[member.name] is member}
         names = [name for member in group for name in member.inference.looked_up if name not in own]
         mentions = [mention for member in group for mention in member.inference.mentions]
-        kept = Group(members, {name: self.meaning(name) for name in names}, mentions)
+        kept = Group(members, {name: self.settled_meaning(name) for name in names}, mentions)
         memory.groups.update(dict.fromkeys(members, kept))
 
 

@@ -24,6 +24,12 @@ def test_only_what_an_edit_touches_is_checked_again(old, new, again):
     assert "".join(sorted(definition.name for definition in analysis.document.memory.checked)) == again
 
 
+def test_a_definition_whose_faulty_callee_now_calls_it_back():
+    text = "def b x = a x\ndef a x = nope"
+    analysis = analyse(text.replace("nope", "let _ = b x in 1 + true"), "a.pq", None, analyse(text, "a.pq", None, None))
+    assert [fault.diagnostic.span.text for fault in analysis.faults] == ["true"]
+
+
 def test_a_change_on_disk_is_seen(tmp_path):
     analysis, counts = None, []
     for library in (None, "def f = 1", "def f = true", "def f = (", "def f = 2"):
