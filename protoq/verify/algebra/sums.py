@@ -324,7 +324,8 @@ def _parity(keys: Keys) -> Flags:
 def _odd(keys: Keys, mask: int) -> Flags:
     words = keys.shape[1]
     if words == 1:
-        return (np.bitwise_count(keys[:, 0] & np.uint64(mask & _ONE_WORD)) & 1).view(np.bool_)
+        odd: Flags = (np.bitwise_count(keys[:, 0] & np.uint64(mask & _ONE_WORD)) & 1).view(np.bool_)
+        return odd
     return _parity(keys & _pack([mask], words)[:, :words])
 
 
