@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from protoq.api.validation import MOST_SHOTS, optional_whole, require_choice, require_path, require_whole
 from protoq.diagnostics import ProtoqError, plural
 from protoq.pulse.logic import INPUT, READ, Bit, bit_name
-from protoq.text.files import write_file
+from protoq.text.files import forget_if_generated, write_file
 
 if TYPE_CHECKING:
     from protoq.api.notebooks import Plot
@@ -142,7 +142,9 @@ def chip_from_qiskit(backend_or_target: Any, path: str | os.PathLike[str]) -> Pa
     """
     from protoq.pulse.chip_import import chip_text
 
-    write_file(written := require_path("path", path), chip_text(backend_or_target), "toml")
+    written, text = require_path("path", path), chip_text(backend_or_target)
+    forget_if_generated(written, text.partition("\n")[0])
+    write_file(written, text, "toml")
     return written
 
 

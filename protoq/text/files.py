@@ -34,6 +34,15 @@ def begin_run() -> None:
     _sources.clear()
 
 
+def forget_if_generated(path: Path, opening: str) -> None:
+    """A file that opens as protoq wrote it may be written afresh, though it was read."""
+    with suppress(OSError, ValueError):
+        if (real := os.path.realpath(path)) in _sources and path.is_file():
+            with path.open("rb") as file:
+                if file.read(len(start := opening.encode())) == start:
+                    del _sources[real]
+
+
 def read_source(path: str | os.PathLike[str], mentioned_at: Span | None = None) -> Source:
     """Read a text file in any Unicode encoding, or else as Windows-1252."""
     path = Path(path)

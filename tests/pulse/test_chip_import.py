@@ -33,3 +33,12 @@ def test_a_backend_is_taken_and_nothing_else(tmp_path):
     assert 0.9 < ghz(3).schedule(path).estimated_fidelity < 1
     with pytest.raises(protoq.ProtoqError, match="backend or `Target`"):
         protoq.chip_from_qiskit("torino", tmp_path / "none.toml")
+
+
+def test_a_chip_that_was_used_can_be_written_afresh_unless_it_is_the_users_own(tmp_path):
+    path = tmp_path / "today.toml"
+    for width in (2, 3):
+        assert len(load_chip(protoq.chip_from_qiskit(GenericBackendV2(width, seed=1), path)).transmons) == width
+    path.write_text("[[qubits]]\n")
+    with pytest.raises(protoq.ProtoqError, match="will not overwrite"):
+        protoq.chip_from_qiskit(GenericBackendV2(2, seed=1), path)
