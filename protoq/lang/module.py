@@ -112,7 +112,8 @@ class Module:
             self._check_type(check.claim, faulty)
             return Claim(check.span, subject, check.claim)
         left, right = self._elaborate([check.subject, check.claim], "contract" if check.contract else "check")
-        return Claim(check.span, left, right, check.within and self.number(check.within), check.contract)
+        within = None if check.within is None else self.number(check.within)
+        return Claim(check.span, left, right, within, check.contract)
 
     def _check_type(self, claim: Span, faulty: set[str]) -> None:
         """`faulty` has the `stabilizer` declarations that have failed so far."""
