@@ -93,7 +93,7 @@ def _variables(mentions: Sequence[tuple[Span, core.Binder]]) -> dict[Span, Span]
 
 
 def _top_level(name: surface.Name, space: Space, scope: Scope) -> tuple[TopLevel, bool] | None:
-    item = {"value": scope.values, "type": scope.types, "stabilizer": scope.stabilizers}[space].get(name.text)
+    item = (scope.values if space == "value" else scope.types if space == "type" else scope.stabilizers).get(name.text)
     if item is None:
         return None
     home = item.span
