@@ -98,7 +98,9 @@ def _top_level(name: surface.Name, space: Space, scope: Scope) -> tuple[TopLevel
         return None
     home = item.span
     file = home and (home.source.path.resolve() if home.source.path else home.source.name)
-    declares = home == name.span or (space == "stabilizer" and name.span.end <= home.start and _heads(name.span, home))
+    declares = home == name.span
+    if home and space == "stabilizer":
+        declares |= name.span.end <= home.start and _heads(name.span, home)
     return TopLevel(file, space, name.text.rpartition(".")[2]), declares
 
 
