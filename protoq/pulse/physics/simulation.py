@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from protoq.diagnostics import LimitError, plural
 from protoq.pulse.physics.branches import Evolution, as_matrix, change_frames, most_entries, run_branches, with_endings
@@ -58,6 +59,12 @@ class Outcome:
 
 
 def simulate(schedule: CheckedSchedule, settings: Settings, library: Library, history: History | None) -> Outcome:
+    # The products are small and many, so BLAS threads gain little, and on a busy machine they wait for each other.
+    with threadpool_limits(1, "blas"):
+        return _simulate(schedule, settings, library, history)
+
+
+def _simulate(schedule: CheckedSchedule, settings: Settings, library: Library, history: History | None) -> Outcome:
     run = _Run(schedule, settings, library)
     experiment, shots = run.experiment, settings.shots
     qubits = [port for port in schedule.outputs if isinstance(port, str) and port not in schedule.held]
