@@ -135,3 +135,10 @@ def test_a_faulty_file_that_is_imported_twice_still_gives_its_names(tmp_path):
 def test_a_habit_from_elsewhere_gets_its_advice(text, advice):
     (error,) = errors_of(lambda: protoq.loads(text))
     assert advice in str(error)
+
+
+@pytest.mark.parametrize("body", ["CNOT (a, )", "Hh b", "1 + true"])
+def test_a_faulty_function_may_be_applied_in_part_and_used_twice(body):
+    with pytest.raises(protoq.ProtoqError) as caught:
+        protoq.loads(f"def turn a b = {body}\ndef f p q = let g = turn 1 in (g p, g q)")
+    assert [error.line for error in caught.value.errors] == [1]

@@ -22,7 +22,11 @@ def captures(term: Term) -> list[Binder] | None:
         arms = [captures(body) for _, body in term.arms]
         return None if None in arms else [binder for arm in arms for binder in arm or ()]
     head, applications = core.spine(term)
-    if not isinstance(head, core.Global) or len(applications) >= core.arity(head):
+    if not isinstance(head, core.Global):
+        return None
+    if isinstance(head.entity, core.Definition) and head.entity.guessed and not hasattr(head.entity, "body"):
+        return []  # it has an error of its own, and none should follow from that
+    if len(applications) >= core.arity(head):
         return None
     found: list[Binder] = []
     # A definition in the same recursive group has no scheme yet.
