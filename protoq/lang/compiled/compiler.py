@@ -60,7 +60,6 @@ class Compiler:
             while self.waiting:
                 self.definition(self.waiting.pop())
         self.atoms.clear()
-        self.out.appends.clear()
         del self.names[entry]
         return ast.fix_missing_locations(ast.Module(statements, []))
 

@@ -45,8 +45,6 @@ class Emitter:
         self.spans: list[Span] = []
         self.statements: list[ast.stmt] = []
         self.frames = [Frame(0)]
-        self.appends: dict[ast.stmt, list[tuple[ast.expr, ast.expr]]] = {}
-        """The gates and wires that a pair of statements adds to the tape, by the second of the two."""
         self._numbers = count()
         self._depths: dict[str, int] = {}
         self._reaches: dict[str, int] = {}

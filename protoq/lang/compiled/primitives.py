@@ -15,7 +15,6 @@ from protoq.lang.compiled.tape import ACTIONS, OPERANDS, Site, Tape
 _COMPARISONS = {"==": ast.Eq, "!=": ast.NotEq, "<": ast.Lt, "<=": ast.LtE, ">": ast.Gt, ">=": ast.GtE}
 _ON_REALS = {"+": ast.Add, "-": ast.Sub, "*": ast.Mult, "/": ast.Div, "%": ast.Mod}
 _ON_NATS = {"/": ast.FloorDiv, "%": ast.Mod}
-_MOST_APPENDED_TOGETHER = 16
 _SCALARS = (types.NAT, types.REAL, types.BOOL, types.STRING)
 
 
@@ -33,26 +32,12 @@ def gate(out: Emitter, tape: Tape, gate: Gate, arguments: Sequence[ast.expr], sp
     _gather(out, arguments[-1], gate.input_shape, wires)
     if same_shape(gate.input_shape, gate.output_shape):
         operands = subscript(out.constant(tape.alone), wires[0]) if len(wires) == 1 else pack(*wires)
-        _append(out, instruction, operands, span)
+        for target, item in ((ACTIONS, instruction), (OPERANDS, operands)):
+            out.do(out.call(method(load(target), "append"), [item], span))
     else:
         call = out.call(out.constant(tape.reshape), [instruction, pack(*wires), out.constant(gate.outputs)], span)
         wires = list(out.unpack(call, len(gate.outputs)))
     return _spread(out, gate.output_shape, iter(wires))
-
-
-def _append(out: Emitter, instruction: ast.expr, operands: ast.expr, span: Span) -> None:
-    """Gates that follow each other at once are added to each list together."""
-    last = out.statements[-2:]
-    earlier = out.appends.pop(last[-1], []) if last else []
-    if 0 < len(earlier) < _MOST_APPENDED_TOGETHER:
-        del out.statements[-2:]
-    else:
-        earlier = []
-    gates = [*earlier, (instruction, operands)]
-    for target, items in zip((ACTIONS, OPERANDS), zip(*gates, strict=True), strict=True):
-        name, argument = ("extend", pack(*items)) if earlier else ("append", items[0])
-        out.do(out.call(method(load(target), name), [argument], span))
-    out.appends[out.statements[-1]] = gates
 
 
 def _gather(out: Emitter, value: ast.expr, shape: Shape, wires: list[ast.expr]) -> None:
