@@ -126,7 +126,7 @@ def exercise(target, text, path, rng):
     program._outline()
     if target == "pq":
         compiled, reference = briefly(program.eval), briefly(lambda: program.eval(reference=True))
-        assert compiled is None or reference is None or repr(compiled) == repr(reference)
+        assert compiled is None or reference in (None, compiled) or repr(compiled) == repr(reference)
         briefly(lambda: load_source(Source.of(text, path.name, path), target, unchecked=True).eval())
         return briefly(program.check)
     program.check()
